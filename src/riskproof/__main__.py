@@ -1,0 +1,3 @@
+from riskproof.cli.main import main
+
+main()

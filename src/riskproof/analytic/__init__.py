@@ -1,0 +1,1 @@
+"""The exact engines: closed forms, FFT, enumeration, and the bridge to `aggregate`."""

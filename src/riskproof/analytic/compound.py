@@ -1,0 +1,268 @@
+"""The law of a sum of independent streams of claims.
+
+E[(S - d)+] = E[S] - E[min(S, d)], and the mean is known exactly, so a figure at d needs the law
+only up to d. Each amount is therefore read from a window of its own size, and no tail has to fit.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
+
+import numpy as np
+
+from riskproof.analytic.atomic_part import AtomicPart, atomic_part, chance_of_loss
+from riskproof.analytic.atoms import common_unit
+from riskproof.analytic.lattice import Stream, has_many_claims, sum_survival, window_start
+from riskproof.analytic.window import Window
+from riskproof.arrays import SAME_AMOUNT, Array, Value, weighted
+from riskproof.metrics.distribution import Atoms, Distribution
+
+# A window serves amounts up to this share of its width; the rest is room to interpolate.
+_SERVED = 0.98
+# Survival below this share of a window's largest is rounding noise.
+_FAINT = 1e-12
+# Vectors longer than this are read from one window, as another grid is when it takes in this law.
+_FEW_POINTS = 64
+# A window for many posterior draws is large, so only the nearest few are kept.
+_WINDOWS_KEPT = 3
+
+
+def _row(value: Value) -> Value:
+    """A count's column of draws, as a law's row of them."""
+    return value[..., 0] if np.ndim(value) else value
+
+
+@dataclass
+class Plan:
+    """What the grids of one sum share, so that they differ only in their step."""
+
+    width: float | None = None
+    start: float = 0.0
+    # The exact atoms, by window, where they do not themselves come from a grid.
+    atoms: dict[int, AtomicPart] = field(default_factory=dict)
+
+
+class Compound(Distribution):
+    """The sum, on grids of `cells` cells each."""
+
+    is_closed = False
+
+    def __init__(self, streams: Sequence[Stream], cells: int, plan: Plan) -> None:
+        self.streams, self.cells, self.plan = streams, cells, plan
+        self.has_closed_moments = all(size.has_closed_moments for _, size in streams)
+        self.top = sum(count.most * size.top for count, size in streams)
+        self.tail_index = reduce(np.minimum, (size.tail_index for _, size in streams))
+        self._windows: dict[int, Window] = {}
+        self._quantiles: dict[float, Value] = {}
+        self._not_faint = 0
+        self._faint_from: int | None = None
+        closed = all(size.is_closed for _, size in streams)
+        self._atoms = plan.atoms if closed else {}
+
+    @cached_property
+    def mean(self) -> Value:
+        return sum(weighted(_row(count.mean), size.mean) for count, size in self.streams)
+
+    @cached_property
+    def variance(self) -> Value:
+        return sum(
+            weighted(_row(count.mean), size.variance) + weighted(_row(count.variance), size.mean**2)
+            for count, size in self.streams
+        )
+
+    @cached_property
+    def chance_of_loss(self) -> Value:
+        return chance_of_loss(self.streams)
+
+    @cached_property
+    def typical(self) -> float:
+        if np.all(self.tail_index > 1.5):
+            return super().typical
+        claims = [np.mean(_row(count.mean) * size.chance_of_loss) for count, size in self.streams]
+        total = sum(n * size.typical for n, (_, size) in zip(claims, self.streams, strict=True))
+        return float(total / np.mean(self.chance_of_loss))
+
+    @property
+    def roughness(self) -> float:
+        own = [part.roughness for part in self._atoms.values()]
+        return max(own + [size.roughness for _, size in self.streams])
+
+    @property
+    def noise(self) -> float:
+        own = 2e-12 * self.typical * float(np.max(self.chance_of_loss))
+        return own + sum(float(np.max(count.mean)) * size.noise for count, size in self.streams)
+
+    def survival(self, x: Array, inclusive: bool = False) -> Array:
+        def read(index: int, x: Array) -> Array:
+            if self._is_faint(index):
+                return self._far_survival(x)
+            window = self._window(index)
+            survival = window.survival(x, inclusive)
+            faint = survival < _FAINT * window.cells[..., :1]
+            return np.where(faint, self._far_survival(x), survival) if faint.any() else survival
+
+        survival = self._by_window(read, x, (x > 0) & (x <= self.top * (1 + SAME_AMOUNT)), 4)
+        survival[..., x <= 0] = 1.0 if inclusive else np.asarray(self.chance_of_loss)[..., None]
+        return survival
+
+    def areas(self, edges: Array) -> Array:
+        limited = self._by_window(
+            lambda index, x: self._window(index).limited_mean(x),
+            edges,
+            (edges > 0) & (edges < self.top),
+            4 if len(edges) <= _FEW_POINTS else 0,
+        )
+        limited[..., edges >= self.top] = np.asarray(self.mean)[..., None]
+        with np.errstate(invalid="ignore"):
+            return np.where(edges[:-1] < self.top, limited[..., 1:] - limited[..., :-1], 0.0)
+
+    def atoms(self, top: float) -> Atoms:
+        none = Atoms(np.zeros(1), 1 - np.asarray(self.chance_of_loss)[..., None])
+        top = min(top, self.top)
+        if top <= 0:
+            return none
+        law = self._atomic(self._index(top)).law
+        if law is None:
+            return none
+        listed = law.atoms(top)
+        return Atoms.joined([none, listed.where(listed.values > 0)])
+
+    def corners(self, top: float) -> Array:
+        spread = np.sqrt(np.mean(self.variance))
+        middle = np.mean(self.mean) + spread * np.arange(-8, 9.0) if spread < np.inf else []
+        own = [size.corners(top) for _, size in self.streams[:8]]
+        faint = top > 0 and self._is_faint(self._index(min(top, self.top)))
+        return np.concatenate([[] if faint else super().corners(top), middle, *own])
+
+    def quantile(self, level: float) -> Value:
+        if np.ndim(self.mean):
+            return super().quantile(level)
+        if level not in self._quantiles:
+            self._quantiles[level] = self._quantile(1 - level)
+        return self._quantiles[level]
+
+    def _quantile(self, chance: float) -> float:
+        if self.chance_of_loss <= chance * (1 + SAME_AMOUNT) + 1e-16:
+            return 0.0
+
+        def holds(index: int) -> bool:
+            beyond = self._window(index).survival(np.array([self._reach(index)]), False)[0]
+            return bool(beyond <= chance * (1 + SAME_AMOUNT)) or self._reach(index) > min(
+                self.top, 1e290
+            )
+
+        index = 0
+        while not holds(index):
+            index += 1
+        while True:
+            amount = min(self._window(index).first_below(chance), self.top)
+            if index <= -30 or self._index(amount) >= index or not holds(index - 1):
+                return amount
+            index -= 1
+
+    # Window `index` is 4^index times as wide as window 0, which just holds a typical loss.
+
+    def _width(self, index: int) -> float:
+        plan = self.plan
+        if plan.width is None:
+            reach = self.typical
+            if np.ndim(self.mean) and np.all(self.tail_index > 1.5):
+                reach = float(np.clip(np.max(self.mean), reach, 2 * reach))
+            if has_many_claims(self.streams):
+                plan.start = min(window_start(self.streams, 0.0, reach), reach * (1 - 1e-9))
+            plan.width = self._aligned((reach - plan.start) / _SERVED * 1.001)
+        return plan.width * 4.0**index
+
+    def _aligned(self, width: float) -> float:
+        """The next width at which the grid's points fall on the claims' atoms, or the heaviest."""
+        found = [size.atoms(min(size.top, 1e3 * width)) for _, size in self.streams[:64]]
+        if not any(atoms.values.any() for atoms in found):
+            return width
+        atoms = Atoms.joined(found)
+        atoms = atoms.where(atoms.values > 0).heaviest(16)
+        unit = common_unit(atoms.values, width / 4096) or atoms.heaviest(1).values[0]
+        return float(unit * 2.0 ** math.ceil(math.log2(width / unit)))
+
+    def _reach(self, index: int) -> float:
+        return _SERVED * self._width(index) + self.plan.start
+
+    def _indices(self, x: Array) -> Array:
+        width, start = self._width(0), self.plan.start
+        least = 1.0 if start else 1e-30
+        return np.ceil(np.log2(np.maximum((x - start) / (_SERVED * width), least)) / 2)
+
+    def _index(self, x: float) -> int:
+        return int(self._indices(np.array(x)))
+
+    def _by_window(
+        self, read: Callable[[int, Array], Array], x: Array, wanted: Array, depth: int
+    ) -> Array:
+        """Read each wanted amount from its own window, down to `depth` below the widest."""
+        values = np.zeros((*np.shape(self.mean), len(x)))
+        places = np.flatnonzero(wanted)
+        if not len(places):
+            return values
+        indices = self._indices(x[places])
+        widest = int(indices.max())
+        # Below window 0 only a lone amount is worth a grid of its own.
+        narrowest = max(widest - depth, int(indices.min()), min(widest, 0) - 1)
+        for index in range(narrowest, widest + 1):
+            at = places[np.maximum(indices, narrowest) == index] if narrowest < widest else places
+            if len(at):
+                values[..., at] = read(index, x[at])
+        return values
+
+    def _window(self, index: int) -> Window:
+        if index not in self._windows:
+            if np.ndim(self.mean) and len(self._windows) >= _WINDOWS_KEPT:
+                del self._windows[max(self._windows, key=lambda other: abs(other - index))]
+            self._windows[index] = self._build(index)
+        return self._windows[index]
+
+    def _build(self, index: int) -> Window:
+        reach, cells, first = self._reach(index), self.cells, 0
+        step = self._width(index) / cells
+        while self.plan.start:
+            # Spreading claims over a grid widens the sum, so its window starts sooner.
+            first = int(min(window_start(self.streams, step, reach), self.plan.start) / step)
+            if (first + cells - 3) * step >= reach:
+                break
+            if cells < 2 * self.cells:
+                cells *= 2
+            else:
+                step *= 2
+        atomic = self._atomic(index)
+        if atomic.is_whole:
+            nothing = np.zeros((*np.shape(self.mean), 4))
+            return Window(0.0, reach, nothing, nothing[..., 0], atomic.law)
+        survival = sum_survival(self.streams, step, first, cells, split=atomic.law is None)
+        if atomic.law is None:
+            return Window(first * step, step, survival, self.chance_of_loss, None)
+        chance = np.asarray(atomic.chance)
+        survival = survival - chance[..., None] * sum_survival(atomic.streams, step, first, cells)
+        mass = self.chance_of_loss - atomic.law.chance_of_loss
+        return Window(first * step, step, survival, mass, atomic.law)
+
+    def _atomic(self, index: int) -> AtomicPart:
+        if index not in self._atoms:
+            self._atoms[index] = atomic_part(self.streams, self._width(index) + self.plan.start)
+        return self._atoms[index]
+
+    def _is_faint(self, index: int) -> bool:
+        """Whether the survival has sunk into rounding noise before this window begins."""
+        while self._faint_from is None and self._not_faint < index:
+            window, reach = self._window(self._not_faint), self._reach(self._not_faint)
+            if np.all(window.survival(np.array([reach]), False) <= _FAINT * window.cells[..., :1]):
+                self._faint_from = self._not_faint + 1
+            else:
+                self._not_faint += 1
+        return self._faint_from is not None and index >= self._faint_from
+
+    def _far_survival(self, x: Array) -> Array:
+        """Far out, one large claim makes the year (Embrechts, Klueppelberg and Mikosch, 1.3)."""
+        rest = np.maximum(x - self.typical * float(np.mean(self.chance_of_loss)), x / 2)
+        return sum(
+            count.mean * size.survival(rest) if size.top == np.inf else np.zeros(len(x))
+            for count, size in self.streams
+        ) + np.zeros((*np.shape(self.mean), 1))

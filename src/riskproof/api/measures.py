@@ -1,0 +1,107 @@
+"""The metrics, for a distribution from any engine or a plain array of simulated years.
+
+Each returns an `Estimate`. For an array its error is the standard error, and `weights` are the
+years' relative probabilities.
+"""
+
+from typing import Any
+
+from riskproof.errors import InputError
+from riskproof.metrics import of_loss, of_treaty
+from riskproof.metrics.metric import Estimate
+from riskproof.metrics.samples import SampledYears, as_losses
+from riskproof.model.treaties import Reinsurance
+from riskproof.terms import cover
+from riskproof.terms.cashflows import cash_flows
+
+Losses = Any
+
+
+def mean(losses: Losses, *, weights: Any = None) -> Estimate:
+    """The expected annual loss."""
+    return as_losses(losses, weights).measure(of_loss.MEAN)
+
+
+def sd(losses: Losses, *, weights: Any = None) -> Estimate:
+    """The standard deviation. For an array it is that of the population."""
+    return as_losses(losses, weights).measure(of_loss.SD)
+
+
+def cv(losses: Losses, *, weights: Any = None) -> Estimate:
+    """The standard deviation over the mean."""
+    return as_losses(losses, weights).measure(of_loss.CV)
+
+
+def var(losses: Losses, level: float, *, weights: Any = None) -> Estimate:
+    """Value at risk: the lower quantile."""
+    return as_losses(losses, weights).measure(of_loss.value_at_risk(level))
+
+
+def tvar(losses: Losses, level: float, *, weights: Any = None) -> Estimate:
+    """Tail value at risk: the mean of the worst 1 - level of years, splitting an atom."""
+    return as_losses(losses, weights).measure(of_loss.tail_value_at_risk(level))
+
+
+def ead(losses: Losses, *, weights: Any = None) -> Estimate:
+    """Expected adverse deviation: E[(loss - mean)+]."""
+    return as_losses(losses, weights).measure(of_loss.EAD)
+
+
+def ead_ratio(losses: Losses, *, weights: Any = None) -> Estimate:
+    """Expected adverse deviation over the mean.
+
+    >>> float(round(ead_ratio([0, 1_000_000], weights=[0.9, 0.1]), 6))
+    0.9
+    """
+    return as_losses(losses, weights).measure(of_loss.EAD_RATIO)
+
+
+def ead_reduction(
+    losses: Losses, one_unit: Losses, *, weights: Any = None, unit_weights: Any = None
+) -> Estimate:
+    """1 less a book's EAD ratio over that of one of its units."""
+    return of_loss.ead_reduction(
+        ead_ratio(losses, weights=weights), ead_ratio(one_unit, weights=unit_weights)
+    )
+
+
+def policyholder_deficit(losses: Losses, assets: float, *, weights: Any = None) -> Estimate:
+    """The expected loss beyond the assets."""
+    return as_losses(losses, weights).measure(of_loss.policyholder_deficit(assets))
+
+
+def ceded(losses: Losses, treaty: Reinsurance) -> Any:
+    """What a treaty cedes of each year's loss, where that is one occurrence or its terms are annual."""
+    term = cover.treaty_occurrence(treaty).then(cover.treaty_annual(treaty))
+    return as_losses(losses).transformed(term)
+
+
+def transfer_metrics(
+    ceded_losses: Losses, treaty: Reinsurance, *, weights: Any = None, rtd_multiple: float = 5.0
+) -> dict[str, Estimate]:
+    """Every risk-transfer metric by name, from a treaty's nominal ceded loss and its cash flows."""
+    metrics = of_treaty.transfer_metrics(cash_flows(treaty), rtd_multiple)
+    if cover.is_layer(treaty):
+        metrics[of_loss.ATTACHMENT.name] = of_loss.ATTACHMENT
+    most = cover.treaty_annual(treaty).range_up_to()[1]
+    if cover.is_layer(treaty) and most < float("inf"):
+        metrics["exhaustion_probability"] = of_loss.exceedance("", most, inclusive=True)
+    estimates = _ceded_losses(ceded_losses, treaty, weights).measure_all(list(metrics.values()))
+    return dict(zip(metrics, estimates, strict=True))
+
+
+def erd(ceded_losses: Losses, treaty: Reinsurance, *, weights: Any = None) -> Estimate:
+    """Expected reinsurer deficit, from a treaty's nominal ceded loss and its cash flows."""
+    metric = of_treaty.transfer_metrics(cash_flows(treaty), 1.0)["erd"]
+    return _ceded_losses(ceded_losses, treaty, weights).measure(metric)
+
+
+def _ceded_losses(losses: Losses, treaty: Reinsurance, weights: Any) -> Any:
+    checked = as_losses(losses, weights)
+    most = cover.treaty_annual(treaty).range_up_to()[1]
+    if isinstance(checked, SampledYears) and checked.years.max() > most * (1 + 1e-6):
+        raise InputError(
+            f'ceded_losses: {checked.years.max():g} is more than "{treaty.name}" can cede, which is '
+            f"{most:g}; pass the ceded loss, which riskproof.ceded(losses, treaty) gives"
+        )
+    return checked

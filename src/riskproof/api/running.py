@@ -1,0 +1,122 @@
+"""From a model to a result, a distribution or simulated years."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack
+
+from riskproof.errors import InputError
+from riskproof.files.model_file import load
+from riskproof.files.text import read_text
+from riskproof.metrics.losses import LossDistribution
+from riskproof.model.consistency import TOTAL
+from riskproof.model.coverage import Coverage
+from riskproof.model.model import Model
+from riskproof.model.spec import shown, suggestion
+from riskproof.report.result import RESULT_FORMAT, Result
+from riskproof.report.years import years_table
+from riskproof.studies.analysis import Analysis
+from riskproof.studies.assessment import assess
+from riskproof.studies.settings import Settings
+from riskproof.terms.views import CEDED, NET, View, all_views
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ModelLike: TypeAlias = Model | Coverage | str | PathLike[str]
+_LARGEST_RESULT = 500_000_000
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments that say how to compute. docs/python.md describes each."""
+
+    engine: Literal["auto", "exact", "simulation"]
+    accuracy: float | None
+    years: int | None
+    precision: float | None
+    max_years: int | None
+    seed: int | None
+    workers: int | None
+    scheduler: Any
+    posterior: Any
+    progress: Callable[[int, int], None] | None
+
+
+def as_model(model: ModelLike) -> Model:
+    if isinstance(model, Coverage):
+        return Model(coverages=(model,))
+    if isinstance(model, str | PathLike):
+        return load(model)
+    if not isinstance(model, Model):
+        raise InputError(f"model: must be a Model, a Coverage or a file's path, not {shown(model)}")
+    return model
+
+
+@contextmanager
+def analysed(model: ModelLike, options: Options) -> Iterator[Analysis]:
+    """A model's engines. A refusal inside the block names the model's file."""
+    settings, model = Settings(**options), as_model(model)
+    try:
+        yield Analysis(model, settings)
+    except InputError as error:
+        raise (error.within(str(model.origin.path)) if model.origin.path else error) from None
+
+
+def run(model: ModelLike, **options: Unpack[Options]) -> Result:
+    """Answer every question that a model, or a model file, supports."""
+    with analysed(model, options) as analysis:
+        return Result._of(assess(analysis), analysis.model.title, analysis)
+
+
+def chosen_view(analysis: Analysis, subject: str, view: str | None) -> View:
+    """The view that a user names: by default a treaty's ceded loss, and anything else's net."""
+    sides: dict[str, list[str]] = {}
+    for known in all_views(analysis.model):
+        if known.treaty is None:
+            sides.setdefault(known.subject, []).append(known.side)
+    if subject not in sides:
+        raise InputError(
+            f"subject: the model has no {shown(subject)}; {suggestion(subject, sides)}"
+        )
+    side = view or (NET if NET in sides[subject] else CEDED)
+    if side not in sides[subject]:
+        raise InputError(
+            f"view: {shown(subject)} has no {shown(side)}; {suggestion(side, sides[subject])}"
+        )
+    return View(subject, side)
+
+
+def distribution(
+    model: ModelLike,
+    subject: str = TOTAL,
+    view: str | None = None,
+    *,
+    basis: Literal["process", "predictive"] = "process",
+    **options: Unpack[Options],
+) -> LossDistribution:
+    """The annual loss of a coverage, a treaty or the total, for any metric to be taken of."""
+    with analysed(model, options) as analysis:
+        if basis not in analysis.bases:
+            raise InputError(f"basis: this model has only {' and '.join(analysis.bases)} figures")
+        return analysis.losses(chosen_view(analysis, subject, view), basis)
+
+
+def simulate(model: ModelLike, **options: Unpack[Options]) -> "pd.DataFrame":
+    """Simulated years, with a column for each gross, ceded and net amount."""
+    with analysed(model, {**options, "engine": "simulation"}) as analysis:
+        return years_table(analysis).to_pandas().set_index("Year")
+
+
+def load_result(path: str | PathLike[str]) -> Result:
+    """Read back what `--json` printed, or what `Result.save` wrote as `.json`."""
+    try:
+        stored = json.loads(read_text(Path(path), _LARGEST_RESULT))
+        if stored["format"] > RESULT_FORMAT:
+            raise InputError("is newer than this riskproof reads; upgrade riskproof")
+        return Result._from_dict(stored)
+    except InputError as error:
+        raise error.within(str(path)) from None
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise InputError(f"{path}: is not a riskproof result; write one with --json") from None

@@ -1,0 +1,1 @@
+"""Parameter risk: priors, likelihoods, diagnostics and the predictive mixture."""

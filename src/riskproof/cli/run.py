@@ -1,0 +1,76 @@
+"""`riskproof run`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option, Typer
+
+from riskproof.api import running
+from riskproof.cli import options
+from riskproof.cli.output import print_result, progress_bar
+from riskproof.errors import InputError
+from riskproof.report.destination import check_writable
+from riskproof.report.formats import writer_for
+from riskproof.report.years import YEAR_SUFFIXES, export_years
+
+
+def saved_posterior(path: Path | None) -> Any:
+    if path is None:
+        return None
+    from riskproof.api.fitting import load_posterior
+
+    return load_posterior(path)
+
+
+def run(
+    model: options.ModelFile,
+    as_json: options.AsJson = False,
+    report: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Also write .html, .xlsx, .csv or .json. Can be repeated."),
+    ] = None,
+    engine: options.EngineChoice = options.Engine.auto,
+    accuracy: options.Accuracy = None,
+    years: options.Years = None,
+    precision: Annotated[
+        float | None, Option(help="Simulate until each tested ratio has this standard error.")
+    ] = None,
+    max_years: Annotated[
+        int | None, Option(help="The cap when --years is not given.  [default: 3200000]")
+    ] = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    export: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the simulated years as .csv or .parquet.")
+    ] = None,
+    posterior: options.PosteriorFile = None,
+) -> None:
+    """Answer every question that a model supports."""
+    outputs = [*(report or []), *([export] if export else [])]
+    for path in report or []:
+        writer_for(path)
+    if export:
+        check_writable(export, YEAR_SUFFIXES)
+        if engine == options.Engine.exact:
+            raise InputError("--export: the exact engine simulates no years; leave one of them out")
+    loaded = running.as_model(model)
+    inputs = {path.resolve() for path in loaded.origin.files.values()}
+    for path in outputs:
+        if path.resolve() in inputs:
+            raise InputError(f"{path}: is data that the model reads; choose another name")
+    with progress_bar() as progress:
+        result = running.run(
+            loaded, engine=engine.value, accuracy=accuracy, years=years, precision=precision,
+            max_years=max_years, seed=seed, workers=workers, scheduler=scheduler,
+            posterior=saved_posterior(posterior), progress=progress,
+        )  # fmt: skip
+        if export and result._analysis:
+            export_years(result._analysis, export)
+        for path in report or []:
+            result.save(path)
+    print_result(result, as_json)
+
+
+def register(app: Typer) -> None:
+    app.command()(run)

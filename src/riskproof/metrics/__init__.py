@@ -1,0 +1,1 @@
+"""The loss distribution type, and the functions of it."""

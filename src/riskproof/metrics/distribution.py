@@ -1,0 +1,223 @@
+"""The loss distribution type that every engine supplies and every metric reads."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from riskproof.arrays import SAME_AMOUNT, Array, Value, weighted
+from riskproof.metrics.quadrature import integrate_outward
+from riskproof.terms.piecewise import Piecewise
+
+WHOLE_LINE = np.array([0.0, np.inf])
+_CHORDS = 4096
+
+
+class Atoms(NamedTuple):
+    """Amounts that have a probability of their own, in rising order."""
+
+    values: Array
+    chances: Array
+
+    @classmethod
+    def merged(cls, values: Array, chances: Array) -> "Atoms":
+        """From amounts in any order, adding up those that differ only by rounding."""
+        if len(values) < 2:
+            return cls(values, chances)
+        order = values.argsort(kind="stable")
+        values = values[order]
+        firsts = np.flatnonzero(np.append(True, np.diff(values) > 1e-12 * np.abs(values[1:])))
+        return cls(values[firsts], np.add.reduceat(chances[..., order], firsts, axis=-1))
+
+    @classmethod
+    def joined(cls, parts: "list[Atoms]") -> "Atoms":
+        draws = np.broadcast_shapes(*(part.chances.shape[:-1] for part in parts))
+        chances = [np.broadcast_to(p.chances, (*draws, len(p.values))) for p in parts]
+        return cls.merged(np.concatenate([p.values for p in parts]), np.concatenate(chances, -1))
+
+    def where(self, kept: Array) -> "Atoms":
+        return Atoms(self.values[kept], self.chances[..., kept])
+
+    def up_to(self, top: float) -> "Atoms":
+        return self.where(self.values <= top * (1 + SAME_AMOUNT))
+
+    def peaks(self) -> Array:
+        """Each atom's chance, or its greatest over posterior draws."""
+        return self.chances if self.chances.ndim == 1 else self.chances.max(0)
+
+    def heaviest(self, count: int) -> "Atoms":
+        if len(self.values) <= count:
+            return self
+        return self.where(np.sort(np.argsort(-self.peaks(), kind="stable")[:count]))
+
+
+NO_ATOMS = Atoms(np.zeros(0), np.zeros(0))
+
+
+class Distribution:
+    """The law of a loss, which is never negative.
+
+    A subclass supplies `survival` and `areas`. Their argument is a one-dimensional array, and so
+    is the result, unless the object stands for many posterior draws at once: then every result
+    gains a leading axis, and the metrics give one value for each draw.
+    """
+
+    # Whether its values, and whether its mean and variance, come without a grid.
+    is_closed = True
+    has_closed_moments = True
+    # No loss exceeds `top`. Moments of order `tail_index` and above are infinite.
+    top: float = np.inf
+    tail_index: Value = np.inf
+
+    def survival(self, x: Array, inclusive: bool = False) -> Array:
+        """P(X > x) for x from zero up, or P(X >= x) if `inclusive`."""
+        raise NotImplementedError
+
+    def areas(self, edges: Array) -> Array:
+        """The expected loss in each layer between rising edges. The last edge may be infinite."""
+        raise NotImplementedError
+
+    def square_areas(self, edges: Array) -> Array | None:
+        """The rise in E[min(X, x)^2] between edges, or None where there is no formula."""
+        return None
+
+    def atoms(self, top: float) -> Atoms:
+        return NO_ATOMS
+
+    def corners(self, top: float) -> Array:
+        """Points up to `top` where the survival function jumps, bends or falls fastest."""
+        return self.atoms(top).heaviest(2000).values
+
+    @property
+    def roughness(self) -> float:
+        """The largest atom that a grid has had to smear."""
+        return 0.0
+
+    @property
+    def noise(self) -> float:
+        """The rounding error of an expected amount."""
+        return 0.0
+
+    @cached_property
+    def mean(self) -> Value:
+        return self.areas(WHOLE_LINE)[..., 0]
+
+    @cached_property
+    def variance(self) -> Value:
+        finite = self.tail_index > 2
+        if not np.any(finite):
+            return np.inf + np.zeros_like(self.mean)
+        with np.errstate(invalid="ignore", over="ignore"):
+            squares = self.square_areas(WHOLE_LINE)
+            if squares is not None:
+                return np.where(finite, np.maximum(squares[..., 0] - self.mean**2, 0), np.inf)
+            # Centred near the mean, so that nothing large cancels.
+            means = np.broadcast_to(self.mean, np.broadcast(self.mean, finite).shape)
+            centre = float(np.median(means[np.broadcast_to(finite, means.shape)]))
+            about = self.integral(
+                lambda x, s: 2 * (x - centre) * (s - (x < centre)), finite, centre
+            )
+            return np.where(finite, np.maximum(about - (self.mean - centre) ** 2, 0), np.inf)
+
+    @cached_property
+    def chance_of_loss(self) -> Value:
+        return self.survival(np.zeros(1))[..., 0]
+
+    @cached_property
+    def typical(self) -> float:
+        """The size of a loss when there is one: the scale on which searches and grids start."""
+        with np.errstate(all="ignore"):
+            sizes = np.ravel(self.mean / self.chance_of_loss)
+        sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+        return min(float(np.median(sizes)), self.top) if len(sizes) else 1.0
+
+    def integral(
+        self, integrand: Callable[[Array, Array], Array], finite: Value = True, corner: float = 0.0
+    ) -> Value:
+        """The integral over all x of `integrand(x, survival)`, for the draws where it is finite."""
+
+        def at(x: Array) -> Array:
+            survival = np.clip(self.survival(x), 0, 1)
+            return np.where(np.asarray(finite)[..., None], integrand(x, survival), 0.0)
+
+        def corners(top: float) -> Array:
+            return np.append(self.corners(top), corner)
+
+        tolerance = 1e-12 if self.is_closed else 1e-8 if np.ndim(self.mean) == 0 else 1e-5
+        return integrate_outward(at, 0.0, 2 * self.typical, self.top, tolerance, corners)
+
+    def root_survival_area(self) -> Value:
+        """The mean under the square-root transform: the integral of sqrt(survival)."""
+        finite = self.tail_index > 2
+        area = self.integral(lambda _, s: np.sqrt(s), finite) if np.any(finite) else 0 * finite
+        return np.where(finite, area, np.inf)
+
+    def stop_loss(self, x: Array) -> Array:
+        """E[(X - x)+]."""
+        order = x.argsort()
+        layers = self.areas(np.append(x[order], np.inf))
+        return layers[..., ::-1].cumsum(-1)[..., ::-1][..., order.argsort()]
+
+    def quantile(self, level: float) -> Value:
+        """The least x with P(X <= x) at least `level`, by bisection."""
+        chance = (1 - level) * (1 + SAME_AMOUNT) + 1e-16
+        positive = self.chance_of_loss > chance
+        if not np.any(positive):
+            return 0.0 * positive
+        low, high = 0.0, self.typical
+        while high < 1e300 and np.any(self.survival(np.array([high]))[..., 0] > chance):
+            low, high = high if np.ndim(positive) == 0 else 0.0, high * 2
+        lows, highs = low + np.zeros_like(positive), high + np.zeros_like(positive)
+        for _ in range(400):
+            if np.all((highs - lows <= 1e-12 * highs) | ~positive):
+                break
+            middles = (lows + highs) / 2
+            beyond = at_own(self.survival, np.where(positive, middles, np.max(middles))) > chance
+            lows, highs = np.where(beyond, middles, lows), np.where(beyond, highs, middles)
+        atoms = np.append(self.atoms(float(np.max(highs)) * 1.001).values, np.inf)
+        nearest = atoms[atoms.searchsorted(highs * (1 - 3 * SAME_AMOUNT))]
+        return positive * np.where(nearest <= highs * (1 + 3 * SAME_AMOUNT), nearest, highs)
+
+    def expect(self, function: Piecewise) -> Value:
+        """E[function(X)]."""
+        total = function.at_zero + np.zeros(np.shape(self.tail_index))
+        sloped = [piece for piece in function.pieces if piece.slope and piece.start < self.top]
+        if sloped:
+            edges = np.array([edge for piece in sloped for edge in (piece.start, piece.end)])
+            slopes = np.array([piece.slope for piece in sloped])
+            total = total + (self.areas(edges)[..., ::2] * slopes).sum(-1)
+        for at, jump in function.jumps():
+            total = total + jump * self.survival(np.array([at]))[..., 0]
+        return total
+
+    def expect_ratio(self, top: Piecewise, bottom: Piecewise) -> Value:
+        """E[top(X) / bottom(X)] for continuous functions, where `bottom` ends flat."""
+        corners = sorted({piece.start for piece in top.pieces + bottom.pieces})
+        total: Value = top.at_zero / bottom.at_zero if bottom.at_zero else 0.0
+        for start, end in zip(corners, [*corners[1:], np.inf], strict=True):
+            if end == np.inf:
+                edges, slopes = np.array([start, end]), top.final_slope / bottom.at(start + 1)
+            else:
+                # Where the divisor moves, the ratio is curved, and chords follow it closely.
+                count = 1 if bottom.at(start) == bottom.at(end) else _CHORDS
+                edges = start + (end - start) * np.linspace(0, 1, count + 1) ** 2
+                heights = top(edges) / np.maximum(bottom(edges), 1e-300)
+                slopes = np.diff(heights) / np.maximum(np.diff(edges), 1e-300)
+            if np.any(slopes) and start < self.top:
+                total = total + weighted(slopes, self.areas(edges)).sum(-1)
+        return total
+
+    def transformed(self, function: Piecewise) -> "Distribution":
+        """The law of function(X), for a function that is never negative."""
+        from riskproof.metrics.transformed import transform  # which subclasses this
+
+        return transform(self, function)
+
+
+def at_own(function: Callable[[Array], Array], points: Value) -> Value:
+    """A function of a law at one point, or at each draw's own point."""
+    values = function(np.atleast_1d(points))
+    if np.ndim(points) == 0:
+        return values[..., 0]
+    return values if values.ndim == 1 else np.diagonal(values)

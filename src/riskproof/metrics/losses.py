@@ -1,0 +1,52 @@
+"""The form in which every engine hands back a year's loss."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from riskproof.errors import InputError
+from riskproof.metrics import of_loss
+from riskproof.metrics.distribution import Distribution
+from riskproof.metrics.metric import Estimate, Metric
+from riskproof.terms.piecewise import Piecewise
+
+
+class LossDistribution:
+    """A year's loss as one engine gives it. Every metric function takes one."""
+
+    def measure(self, metric: Metric) -> Estimate:
+        raise NotImplementedError
+
+    def measure_all(self, metrics: Sequence[Metric]) -> list[Estimate]:
+        return [self.measure(metric) for metric in metrics]
+
+    def __repr__(self) -> str:
+        return f"<LossDistribution with mean {self.measure(of_loss.MEAN)!r}>"
+
+    def cdf(self, x: Any) -> Any:
+        """P(loss <= x), for an amount or an array of them."""
+        return self._at_each(of_loss.cdf, x)
+
+    def quantile(self, level: Any) -> Any:
+        """The least loss with at least this probability of not being exceeded."""
+        return self._at_each(of_loss.value_at_risk, level)
+
+    def stop_loss(self, retention: Any) -> Any:
+        """E[(loss - retention)+]."""
+        return self._at_each(of_loss.stop_loss, retention)
+
+    def _at_each(self, metric: Callable[[float], Metric], points: Any) -> Any:
+        array = np.asarray(points, dtype=float)
+        if np.isnan(array).any():
+            raise InputError("an amount or a level is NaN; give numbers")
+        found = self.measure_all([metric(point) for point in array.ravel().tolist()])
+        return found[0] if array.ndim == 0 else np.array(found).reshape(array.shape)
+
+    def transformed(self, term: Piecewise) -> "LossDistribution":
+        """The loss after a contract term."""
+        raise InputError("this distribution takes no further terms; put the treaty in the model")
+
+    def curve(self) -> Distribution:
+        """The whole law at plotting accuracy, for many points at once."""
+        raise NotImplementedError

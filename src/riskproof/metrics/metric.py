@@ -1,0 +1,98 @@
+"""A metric, and an estimate of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+
+from riskproof.arrays import Array, Value
+from riskproof.metrics.discrete import DiscreteLaw
+from riskproof.metrics.distribution import Distribution
+
+CLOSED_FORM, FFT, ENUMERATION, SIMULATION = "closed_form", "fft", "enumeration", "simulation"
+# From the most exact to the least.
+ENGINES = (CLOSED_FORM, ENUMERATION, FFT, SIMULATION)
+
+NO_MEAN = "the mean is infinite, because claims are unlimited and their tail index is 1 or less"
+NO_VARIANCE = "infinite, because claims are unlimited and their tail index is 2 or less"
+
+Kind = Literal["ratio", "probability", "amount", "quantile", "spread", "tail"]
+
+# An engine aims for its accuracy times this: absolutely on ratios and probabilities, and in
+# proportion on the rest. The looser kinds converge slowly and no verdict needs more of them.
+_SLACK: dict[Kind, float] = {
+    "ratio": 1, "amount": 1, "probability": 10, "quantile": 5, "spread": 5, "tail": 50,
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A function of a loss distribution, written once for every engine."""
+
+    name: str
+    value: Callable[[Distribution], Value]
+    # Each listed value's first-order effect on the figure, which gives its standard error.
+    influence: Callable[[DiscreteLaw], Array]
+    kind: Kind
+    # The figure is infinite or undefined unless moments of this order are finite.
+    order: int = 1
+    level: float | None = None
+    # An amount smaller than this is measured against it, not against itself.
+    scale: float = 0.0
+    moments_only: bool = False
+    undefined: str = "undefined, because there is never a loss"
+
+    def size(self, value: float) -> float:
+        """What the figure's error is measured against."""
+        return max(abs(value), 1.0 if self.kind in ("ratio", "probability") else self.scale)
+
+    def tolerance(self, value: float, accuracy: float) -> float:
+        return accuracy * _SLACK[self.kind] * self.size(value)
+
+    def why_infinite(self, tail_index: float) -> str | None:
+        if tail_index > self.order:
+            return None
+        return NO_MEAN if tail_index <= 1 else NO_VARIANCE
+
+
+class Estimate(float):
+    """A number that knows its `engine` and its `error`. Where it is NaN, `note` says why."""
+
+    error: float
+    engine: str
+    note: str | None
+
+    def __new__(
+        cls, value: float, error: float = 0.0, engine: str = CLOSED_FORM, note: str | None = None
+    ) -> Self:
+        estimate = super().__new__(cls, value)
+        estimate.error, estimate.engine, estimate.note = float(error), engine, note
+        return estimate
+
+    @classmethod
+    def missing(cls, engine: str, note: str) -> Self:
+        return cls(np.nan, np.nan, engine, note)
+
+    @classmethod
+    def combined(cls, function: Callable[..., float], *parts: "Estimate") -> Self:
+        """A function of other estimates. Their errors are added, as if they could not offset."""
+        engine = max((part.engine for part in parts), key=ENGINES.index)
+        note = next((part.note for part in parts if part.note), None)
+        if any(np.isnan(part) for part in parts):
+            return cls.missing(engine, next(str(part.note) for part in parts if np.isnan(part)))
+        values = [float(part) for part in parts]
+        value = function(*values)
+        error = sum(
+            abs(function(*values[:at], part + part.error, *values[at + 1 :]) - value)
+            for at, part in enumerate(parts)
+        )
+        return cls(value, error, engine, note)
+
+    def __repr__(self) -> str:
+        if np.isnan(self):
+            return f"nan ({self.note})"
+        return f"{float(self):.10g} ({self.engine}, error {self.error:.2g})"
+
+    def __str__(self) -> str:
+        return float.__repr__(self)

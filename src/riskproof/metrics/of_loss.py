@@ -1,0 +1,147 @@
+"""Metrics of a year's loss.
+
+EAD follows Freihaut, Holt and Walling, Variance 14:2. Beside each metric stands its influence
+function (Hampel 1974), up to a constant.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from riskproof.arrays import SAME_AMOUNT, Array, Value
+from riskproof.errors import InputError
+from riskproof.metrics.discrete import DiscreteLaw
+from riskproof.metrics.distribution import Distribution, at_own
+from riskproof.metrics.metric import Estimate, Metric
+
+
+def quotient(name: str, top: Metric, bottom: Metric, **details: Value) -> Metric:
+    """One metric over another, and NaN where the divisor is zero."""
+
+    def value(law: Distribution) -> Value:
+        divisor = bottom.value(law)
+        with np.errstate(all="ignore"):
+            return np.where(divisor > 0, top.value(law) / divisor, np.nan)
+
+    def influence(law: DiscreteLaw) -> Array:
+        return (top.influence(law) - value(law) * bottom.influence(law)) / bottom.value(law)
+
+    defaults = {"kind": "ratio", "order": max(top.order, bottom.order)}
+    return Metric(name, value, influence, **{**defaults, **details})
+
+
+MEAN = Metric("mean", lambda law: law.mean, lambda law: law.values, "amount", moments_only=True)
+
+SD = Metric(
+    "sd",
+    lambda law: np.sqrt(law.variance),
+    lambda law: (law.values - law.mean) ** 2 / (2 * np.sqrt(law.variance) or 1.0),
+    "spread",
+    order=2,
+    moments_only=True,
+)
+
+CV = quotient("cv", SD, MEAN, kind="spread", moments_only=True)
+
+
+def _ead(law: Distribution) -> Value:
+    """E[(X - E[X])+]."""
+    finite = np.isfinite(law.mean)
+    means = np.where(finite, law.mean, law.typical) if not np.all(finite) else law.mean
+    return np.maximum(at_own(law.stop_loss, means), 0.0)
+
+
+def _ead_influence(law: DiscreteLaw) -> Array:
+    # The second term is the pull of each year on the sample's own mean.
+    return np.maximum(law.values - law.mean, 0) - at_own(law.survival, law.mean) * law.values
+
+
+EAD = Metric("ead", _ead, _ead_influence, "spread")
+EAD_RATIO = quotient("ead_ratio", EAD, MEAN)
+
+
+def ead_reduction(ratio: Estimate, unit_ratio: Estimate) -> Estimate:
+    """1 less a book's EAD ratio over that of one of its units."""
+    if unit_ratio == 0:
+        return Estimate.missing(unit_ratio.engine, "undefined, because one unit has no risk")
+    return Estimate.combined(lambda whole, unit: 1 - whole / unit, ratio, unit_ratio)
+
+
+def _checked(level: float) -> float:
+    if not 0 < level < 1:
+        raise InputError(f"level: must lie between 0 and 1, such as 0.99, not {level:g}")
+    return level
+
+
+def value_at_risk(level: float) -> Metric:
+    """The lower quantile."""
+
+    def influence(law: DiscreteLaw) -> Array:
+        return 1.0 * (law.values > law.quantile(level))
+
+    return Metric("var", lambda law: law.quantile(level), influence, "quantile", 0, _checked(level))
+
+
+def tail_value_at_risk(level: float) -> Metric:
+    """The mean of the worst 1 - level of years, splitting an atom (Acerbi and Tasche 2002)."""
+
+    def value(law: Distribution) -> Value:
+        quantile = law.quantile(level)
+        return quantile + np.maximum(at_own(law.stop_loss, quantile), 0.0) / (1 - level)
+
+    def influence(law: DiscreteLaw) -> Array:
+        return np.maximum(law.values - law.quantile(level), 0) / (1 - level)
+
+    return Metric("tvar", value, influence, "quantile", level=_checked(level))
+
+
+def stop_loss(retention: float, name: str = "stop_loss") -> Metric:
+    """E[(X - retention)+]."""
+
+    def value(law: Distribution) -> Value:
+        if retention == np.inf:
+            return 0.0
+        return np.maximum(at_own(law.stop_loss, max(retention, 0.0)), 0.0) - min(retention, 0.0)
+
+    return Metric(name, value, lambda law: np.maximum(law.values - retention, 0), "spread")
+
+
+# The expected loss beyond the assets (Butsic 1992), as an amount and over the expected loss.
+policyholder_deficit: Callable[[float], Metric] = partial(stop_loss, name="policyholder_deficit")
+
+
+def policyholder_deficit_ratio(assets: float) -> Metric:
+    return quotient("policyholder_deficit_ratio", policyholder_deficit(assets), MEAN)
+
+
+def exceedance(name: str, amount: float, inclusive: bool = False) -> Metric:
+    """The chance of a loss above an amount, or, if `inclusive`, of at least it."""
+
+    def value(law: Distribution) -> Value:
+        if not 0 <= amount < np.inf:
+            return float(amount < 0)
+        return np.clip(law.survival(np.array([amount]), inclusive)[..., 0], 0, 1)
+
+    def influence(law: DiscreteLaw) -> Array:
+        return 1.0 * (law.values > amount * (1 + (-1 if inclusive else 1) * SAME_AMOUNT))
+
+    return Metric(name, value, influence, "probability", order=0)
+
+
+def cdf(amount: float) -> Metric:
+    beyond = exceedance("cdf", amount)
+    return Metric("cdf", lambda law: 1 - beyond.value(law), beyond.influence, "probability", 0)
+
+
+ATTACHMENT = exceedance("attachment_probability", 0.0)
+
+
+def standard_metrics(levels: tuple[float, ...]) -> list[Metric]:
+    """What is reported of every subject."""
+    tails = (
+        make(level)
+        for level in dict.fromkeys(levels)
+        for make in (value_at_risk, tail_value_at_risk)
+    )
+    return [MEAN, SD, CV, EAD, EAD_RATIO, *tails]

@@ -1,0 +1,132 @@
+"""Risk-transfer metrics: functions of the ceded loss and the treaty's cash flows.
+
+The definitions follow Ruhm and Brehm, Variance 1:1: ERD (3.1), RCR (3.3) and RTD (4.3).
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from riskproof.arrays import Array, Value, ratio_or_zero
+from riskproof.metrics.discrete import DiscreteLaw
+from riskproof.metrics.distribution import Distribution
+from riskproof.metrics.metric import Metric
+from riskproof.metrics.of_loss import quotient
+from riskproof.terms.cashflows import CashFlows, Timing
+from riskproof.terms.piecewise import ZERO, Piecewise
+
+# A gain within this share of the premium of a line is on it: the rest is rounding.
+_ON_THE_LINE = 1e-11
+_NEVER_LOSES = "undefined, because the reinsurer never loses"
+
+
+def _expected(name: str, function: Piecewise, scale: float) -> Metric:
+    return Metric(
+        name,
+        lambda law: law.expect(function),
+        lambda law: function(law.values),
+        "amount",
+        order=1 if function.final_slope else 0,
+        scale=scale,
+    )
+
+
+def _chance_positive(name: str, functions: Sequence[tuple[float, Piecewise]]) -> Metric:
+    """The chance that a function of the ceded loss is above zero, averaged over timings."""
+    positive = [(chance, function.positive_part()) for chance, function in functions]
+
+    def value(law: Distribution) -> Value:
+        total = sum(chance * law.transformed(part).chance_of_loss for chance, part in positive)
+        return np.clip(total, 0, 1)
+
+    def influence(law: DiscreteLaw) -> Array:
+        return np.sum([chance * (part(law.values) > 0) for chance, part in positive], axis=0)
+
+    return Metric(name, value, influence, "probability", order=0)
+
+
+def _erd_per_scenario(flows: CashFlows) -> Metric:
+    ratios = [(t.probability, (-t.gain).positive_part(), t.premium) for t in flows.timings]
+    for _, deficit, premium in ratios:
+        if premium.at_zero <= 0 < deficit.pieces[0].slope + deficit.at_zero:
+            why = "undefined, because the premium can fall to nothing while the reinsurer loses"
+            return Metric(
+                "erd_per_scenario", lambda _: np.nan, lambda law: law.values, "ratio", undefined=why
+            )
+
+    def value(law: Distribution) -> Value:
+        return np.maximum(
+            sum(chance * law.expect_ratio(top, bottom) for chance, top, bottom in ratios), 0
+        )
+
+    def influence(law: DiscreteLaw) -> Array:
+        x = law.values
+        return np.sum([p * ratio_or_zero(top(x), bottom(x)) for p, top, bottom in ratios], axis=0)
+
+    return Metric("erd_per_scenario", value, influence, "ratio")
+
+
+def _right_tailed_deviation(name: str, flows: CashFlows, multiple: float) -> Metric:
+    # RTD ignores a shift, so the cost is lifted until it is never negative.
+    cost = flows.reinsurer_cost - flows.reinsurer_cost.range_up_to()[0]
+
+    def value(law: Distribution) -> Value:
+        lifted = law.transformed(cost)
+        with np.errstate(invalid="ignore"):
+            deviation = np.maximum(lifted.root_survival_area() - lifted.mean, 0.0)
+        return multiple * np.where(lifted.tail_index > 2, deviation, np.inf)
+
+    def influence(law: DiscreteLaw) -> Array:
+        costs = cost(law.values)
+        order = costs.argsort()
+        beyond = law.chances[order][::-1].cumsum()[::-1]
+        steps = np.diff(costs[order], prepend=0.0) * (0.5 / np.sqrt(beyond) - 1)
+        return multiple * steps.cumsum()[order.argsort()]
+
+    return Metric(name, value, influence, "tail", order=2, scale=1e-3 * multiple * flows.deposit)
+
+
+def transfer_metrics(flows: CashFlows, rtd_multiple: float) -> dict[str, Metric]:
+    """Every metric of a treaty with a premium, by name."""
+    deposit = flows.deposit
+
+    def over_timings(name: str, of: Callable[[Timing], Piecewise]) -> Metric:
+        return _expected(name, sum((of(t) * t.probability for t in flows.timings), ZERO), deposit)
+
+    def chance(name: str, of: Callable[[Timing], Piecewise]) -> Metric:
+        return _chance_positive(name, [(t.probability, of(t)) for t in flows.timings])
+
+    slack = _ON_THE_LINE * deposit
+    premium = over_timings("present_premium", lambda t: t.premium)
+    gain = over_timings("expected_gain", lambda t: t.gain)
+    signed = over_timings("deficit", lambda t: (-t.gain).positive_part())
+    loses = chance("loss_probability", lambda t: -t.gain - slack)
+
+    def deficit_value(law: Distribution) -> Value:
+        amount = signed.value(law)
+        return np.where(amount > 1e-4 * slack, amount, 0.0)
+
+    deficit = replace(signed, value=deficit_value)
+    metrics = [
+        _expected("expected_premium", flows.premium, deposit),
+        _expected("expected_commission", flows.commission, deposit),
+        gain,
+        loses,
+        quotient("loss_severity", deficit, loses, kind="spread", undefined=_NEVER_LOSES),
+        quotient("erd", deficit, premium, undefined="undefined, because no premium is expected"),
+        _erd_per_scenario(flows),
+        # A year with neither premium nor loss is no 10% loss.
+        chance("ten_ten_probability", lambda t: _ten_ten_margin(t, slack)),
+        quotient("rcr", gain, deficit, kind="spread", scale=1.0, undefined=_NEVER_LOSES),
+        _right_tailed_deviation("rtd", flows, 1.0),
+        _right_tailed_deviation("max_qualified_premium", flows, rtd_multiple),
+        _expected("net_cost", -flows.reinsurer_cost, deposit),
+    ]
+    return {metric.name: metric for metric in metrics}
+
+
+def _ten_ten_margin(timing: Timing, slack: float) -> Piecewise:
+    """Above zero where the reinsurer loses at least 10% of that year's premium."""
+    margin = -timing.gain - timing.premium * 0.1
+    return margin + slack if timing.premium.at_zero > slack else margin - slack

@@ -1,0 +1,88 @@
+"""Adaptive Gauss-Legendre quadrature, over many panels at once."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from riskproof.arrays import Array, Value
+
+Integrand = Callable[[Array], Array]
+
+_MOST_SPLITS = 24
+_MOST_PANELS = 256
+
+
+@cache
+def _rule() -> tuple[Array, Array]:
+    nodes, weights = np.polynomial.legendre.leggauss(6)
+    return (nodes + 1) / 2, weights / 2
+
+
+def gauss(integrand: Integrand, starts: Array, ends: Array) -> Array:
+    """The integral over each panel, by one six-point rule."""
+    nodes, weights = _rule()
+    widths = ends - starts
+    values = integrand((starts[:, None] + widths[:, None] * nodes).ravel())
+    return values.reshape(*values.shape[:-1], len(starts), len(nodes)) @ weights * widths
+
+
+def integrate(integrand: Integrand, edges: Array, tolerance: float, floor: Value = 0.0) -> Array:
+    """The integral between each pair of edges.
+
+    Panels are halved until that changes each by less than `tolerance` of the whole plus `floor`.
+    """
+    starts, ends, owners = edges[:-1], edges[1:], np.arange(len(edges) - 1)
+    coarse = gauss(integrand, starts, ends)
+    total = coarse.copy()
+    allowed = tolerance * (np.abs(coarse).sum(-1) + floor) + 1e-300
+    for _ in range(_MOST_SPLITS):
+        middles = (starts + ends) / 2
+        starts, ends = np.stack([starts, middles], -1), np.stack([middles, ends], -1)
+        halves = gauss(integrand, starts.ravel(), ends.ravel()).reshape(*coarse.shape, 2)
+        change = halves.sum(-1) - coarse
+        np.add.at(total, (..., owners), change)
+        excess = (np.abs(change) / allowed[..., None]).reshape(-1, len(owners)).max(0)
+        worst = np.argsort(-excess)[: min(int((excess > 1).sum()), _MOST_PANELS)]
+        if not len(worst):
+            break
+        starts, ends, owners = starts[worst].ravel(), ends[worst].ravel(), owners[worst].repeat(2)
+        coarse = halves[..., worst, :].reshape(*total.shape[:-1], -1)
+    return total
+
+
+def integrate_outward(
+    integrand: Integrand,
+    start: float,
+    first_end: float,
+    end: float,
+    tolerance: float,
+    corners: Callable[[float], Array] | None = None,
+) -> Value:
+    """The integral from `start` to `end`, which may be infinite, in ever wider stretches.
+
+    `corners(x)` lists the points up to x where the integrand jumps or bends. A power tail is
+    finished as a geometric series.
+    """
+    total: Value = 0.0
+    last: Value = 0.0
+    ratio: Value = np.inf
+    low, high = start, min(first_end, end)
+    edges = start + (high - start) * np.append(0.0, np.geomspace(2.0**-16, 1, 49))
+    while low < end:
+        if corners is not None:
+            inside = corners(high)
+            edges = np.union1d(edges, inside[(inside > low) & (inside < high)])
+        part = integrate(integrand, edges, tolerance, np.abs(total)).sum(-1)
+        total = total + part
+        with np.errstate(all="ignore"):
+            ratio, last_ratio = np.where(part > 0, part / last, 0.0), ratio
+            rest = np.where(ratio < 1, part * ratio / (1 - ratio), np.inf)
+            doubt = np.where(part > 0, rest * np.abs(ratio - last_ratio) / (ratio * (1 - ratio)), 0)
+        # A gap or a far component can hide behind a quiet stretch, so a bounded range is finished.
+        settled = end == np.inf and high > 1e6 * first_end and np.all(doubt <= tolerance * total)
+        if settled or high > 1e140:
+            return total + rest
+        last, low, high = part, high, min(high * 4, end)
+        edges = np.geomspace(low, high, 5)
+    return total

@@ -1,0 +1,159 @@
+"""Listed years as a loss distribution: simulated ones with their error, or a table's without."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from riskproof.arrays import Array
+from riskproof.errors import InputError
+from riskproof.metrics.discrete import DiscreteLaw
+from riskproof.metrics.losses import LossDistribution
+from riskproof.metrics.metric import ENUMERATION, SIMULATION, Estimate, Metric
+from riskproof.terms.piecewise import Piecewise
+
+# Fewer years than this behind a figure, and its standard error is itself a rough guess.
+FEW_YEARS = 30
+INFINITE_VARIANCE = "the variance is infinite, so the standard error means nothing"
+
+
+@dataclass(eq=False, repr=False)
+class ListedYears(LossDistribution):
+    """Years that are the whole population, as a catastrophe table's are. There is no error."""
+
+    years: Array
+    weights: Array | None = None
+
+    @cached_property
+    def law(self) -> DiscreteLaw:
+        weights = self.weights
+        return DiscreteLaw.of(self.years, None if weights is None else weights / weights.sum())
+
+    def transformed(self, term: Piecewise) -> "ListedYears":
+        return replace(self, years=term(self.years))
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
+        return np.array(self.years, dtype=dtype)
+
+    def curve(self) -> DiscreteLaw:
+        return self.law
+
+    def measure(self, metric: Metric) -> Estimate:
+        value = float(metric.value(self.law))
+        if np.isnan(value):
+            return Estimate.missing(ENUMERATION, metric.undefined)
+        return Estimate(value, 0.0, ENUMERATION)
+
+
+@dataclass(eq=False, repr=False)
+class SampledYears(ListedYears):
+    """Years drawn at random. Each figure's error is its standard error, by the delta method."""
+
+    tail_index: float = np.inf
+    # Where years come in runs of this length that are independent only of each other.
+    run_length: int = 1
+
+    def transformed(self, term: Piecewise) -> "SampledYears":
+        tail_index = self.tail_index if term.final_slope else np.inf
+        return replace(self, years=term(self.years), tail_index=tail_index)
+
+    def measure(self, metric: Metric) -> Estimate:
+        if why := metric.why_infinite(self.tail_index):
+            return Estimate.missing(SIMULATION, why)
+        value = float(metric.value(self.law))
+        if np.isnan(value):
+            return Estimate.missing(SIMULATION, f"{metric.undefined} in these years")
+        influence = metric.influence(self.law)
+        error = self._standard_error(influence)
+        backing = self._years_behind(influence)
+        if metric.name == "var" and metric.level is not None:
+            error = self._quantile_error(metric.level)
+        elif metric.kind == "probability":
+            # With none seen the chance may still be 3 / n: three of these standard errors.
+            error = max(error, 1 / self._effective_years)
+        return Estimate(value, error, SIMULATION, self._caution(metric, backing))
+
+    @cached_property
+    def _effective_years(self) -> float:
+        weights = self.weights
+        return len(self.years) if weights is None else weights.sum() ** 2 / (weights**2).sum()
+
+    @cached_property
+    def _places(self) -> Array:
+        """Where each year stands among the law's values."""
+        return np.maximum(self.law.values.searchsorted(self.years, side="right") - 1, 0)
+
+    def _standard_error(self, influence: Array) -> float:
+        centred = influence - (self.law.chances * influence).sum()
+        count = len(self.years)
+        if self.weights is None and self.run_length == 1:
+            return float(np.sqrt((self.law.chances * centred**2).sum() / max(count - 1, 1)))
+        weights = 1 / count if self.weights is None else self.weights / self.weights.sum()
+        pulls = weights * centred[self._places]
+        runs = np.add.reduceat(pulls, np.arange(0, count, self.run_length))
+        # A few runs say little about their spread, so the years' own is the least that counts.
+        return float(np.sqrt(max((runs**2).sum(), (pulls**2).sum()) * count / max(count - 1, 1)))
+
+    def _quantile_error(self, level: float) -> float:
+        """From the order statistics two binomial standard deviations to either side."""
+        width = 1.96 * np.sqrt(level * (1 - level) / self._effective_years)
+        low, middle, high = (
+            self.law.quantile(float(np.clip(level + side * width, 0, 1))) for side in (-1, 0, 1)
+        )
+        # At the edge of an atom the interval is one-sided, and the whole step is in doubt.
+        one_sided = (low == middle) != (middle == high)
+        return float(high - low) / (1.96 if one_sided else 2 * 1.96)
+
+    def _years_behind(self, influence: Array) -> float:
+        """How many years differ from the commonest in their effect on the figure."""
+        usual = influence[self.law.chances.cumsum().searchsorted(0.5 * self.law.chances.sum())]
+        differs = np.abs(influence - usual) > 1e-12 * np.abs(influence).max()
+        return float(self.law.chances[differs].sum() * self._effective_years)
+
+    def _caution(self, metric: Metric, backing: float) -> str | None:
+        if metric.order and self.tail_index <= 2:
+            return INFINITE_VARIANCE
+        if metric.kind == "tail":
+            return "a sample has no far tail, so it tends to understate this"
+        if metric.order == 2 and self.tail_index <= 4:
+            return "the fourth moment is infinite, so the standard error is too small"
+        if metric.level is not None:
+            backing = (1 - metric.level) * self._effective_years
+        # A function of the loss that no year moves may be constant by contract.
+        by_contract = backing == 0 and metric.kind == "amount" and not metric.moments_only
+        if backing < FEW_YEARS - 0.5 and not by_contract:
+            return f"thinly sampled: it rests on {backing:,.0f} years, so its error is rough"
+        return None
+
+
+def as_losses(losses: Any, weights: Any = None) -> LossDistribution:
+    """A distribution as it is, or a user's array of simulated years, checked."""
+    if isinstance(losses, LossDistribution):
+        if weights is not None:
+            raise InputError("weights: apply only to an array of losses; leave them out")
+        return losses
+    years = _checked("losses", losses)
+    if weights is None:
+        return SampledYears(years)
+    chances = _checked("weights", weights)
+    if len(chances) != len(years) or not chances.any():
+        raise InputError(f"weights: give one for each of the {len(years):,} losses, not all zero")
+    return SampledYears(years[chances > 0], chances[chances > 0])
+
+
+def _checked(name: str, values: Any) -> Array:
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: must be numbers, one for each year") from None
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim != 1 or not len(array):
+        raise InputError(f"{name}: must be a list or array with one number for each year")
+    bad = np.flatnonzero(~np.isfinite(array) | (array < 0))
+    if len(bad):
+        raise InputError(
+            f"{name}: item {bad[0] + 1:,} is {array[bad[0]]:g}; each must be a number, zero or more"
+        )
+    return array

@@ -1,0 +1,193 @@
+"""The law of a piecewise-linear function of a loss: how contract terms act on a distribution."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from riskproof.arrays import SAME_AMOUNT, Array, Value
+from riskproof.metrics.distribution import Atoms, Distribution
+from riskproof.terms.piecewise import IDENTITY, Piecewise
+
+
+class Crossing(NamedTuple):
+    """Where the function passes a height: at `x` at the band's foot, moving by `run` per unit."""
+
+    sign: float  # +1 where it passes upward
+    x: float
+    run: float
+
+
+class Band(NamedTuple):
+    """Heights from `low` to `high`, through which the function's crossings move linearly."""
+
+    low: float
+    high: float
+    starts_above: bool
+    crossings: list[Crossing]
+
+
+def _bands(function: Piecewise) -> list[Band]:
+    pieces, jumps = function.pieces, dict(function.jumps())
+    heights = [0.0]
+    for height in sorted(y for p in pieces for y in (p.value, p.at(p.end))):
+        if height > heights[-1] * (1 + 1e-12):
+            heights.append(height)
+    bands = []
+    for low, high in pairwise(heights):
+        inside = (low + high) / 2 if high < np.inf else 2 * low + 1
+        crossings = []
+        for piece in pieces:
+            jump = jumps.get(piece.start, 0.0)
+            if (piece.value - jump > inside) != (piece.value > inside):
+                crossings.append(Crossing(np.sign(jump), piece.start, 0.0))
+            if (piece.value > inside) != (piece.at(piece.end) > inside):
+                x = max(piece.start + (low - piece.value) / piece.slope, 0.0)
+                crossings.append(Crossing(np.sign(piece.slope), x, 1 / piece.slope))
+        bands.append(Band(low, high, function.at_zero > inside, crossings))
+    return bands
+
+
+def transform(inner: Distribution, function: Piecewise) -> Distribution:
+    return inner if function == IDENTITY else Transformed(inner, function)
+
+
+class Transformed(Distribution):
+    """P(f(X) > y) is a signed sum of X's survival at the points where f crosses y."""
+
+    def __init__(self, inner: Distribution, function: Piecewise) -> None:
+        self.inner, self.function = inner, function
+        self.bands = _bands(function)
+        self.is_closed = self.has_closed_moments = inner.is_closed
+        if function.proportion is not None:
+            self.has_closed_moments = inner.has_closed_moments
+        self.top = max(function.range_up_to(inner.top)[1], 0.0)
+        unlimited = function.final_slope > 0
+        self.tail_index = (
+            inner.tail_index if unlimited else np.inf + np.zeros_like(inner.tail_index)
+        )
+
+    def transformed(self, function: Piecewise) -> Distribution:
+        return self.inner.transformed(self.function.then(function))
+
+    @property
+    def roughness(self) -> float:
+        return self.inner.roughness
+
+    @property
+    def noise(self) -> float:
+        return self.inner.noise * max(abs(piece.slope) for piece in self.function.pieces)
+
+    def _zeros(self, count: int) -> Array:
+        return np.zeros((*np.shape(self.inner.chance_of_loss), count))
+
+    def survival(self, x: Array, inclusive: bool = False) -> Array:
+        total = self._zeros(len(x))
+        # A height within rounding of an atom is placed on the side that the inequality asks for.
+        placed = x * (1 - SAME_AMOUNT if inclusive else 1 + SAME_AMOUNT)
+        for band in self.bands:
+            at = np.flatnonzero((placed >= band.low) & (placed < band.high))
+            if not len(at):
+                continue
+            rise = np.clip(x[at], band.low, band.high) - band.low
+            total[..., at] += band.starts_above
+            for sign, start, run in band.crossings:
+                closed = bool(run) and (sign < 0) != inclusive
+                total[..., at] += sign * self.inner.survival(
+                    np.maximum(start + run * rise, 0), closed
+                )
+        if inclusive:
+            total[..., x <= 0] = 1.0
+        return total
+
+    def areas(self, edges: Array) -> Array:
+        areas = self._integrals(edges, squares=False)
+        assert areas is not None
+        return areas
+
+    def square_areas(self, edges: Array) -> Array | None:
+        return self._integrals(edges, squares=True) if self.is_closed else None
+
+    def _integrals(self, edges: Array, squares: bool) -> Array | None:
+        total = self._zeros(len(edges) - 1)
+        for band in self.bands:
+            first = max(int(edges.searchsorted(band.low, side="right")) - 1, 0)
+            y = np.minimum(
+                np.maximum(edges[first : edges.searchsorted(band.high) + 1], band.low), band.high
+            )
+            if len(y) < 2 or y[0] == y[-1]:
+                continue
+            within = total[..., first : first + len(y) - 1]
+            level: Value = float(band.starts_above)
+            for sign, start, run in band.crossings:
+                if not run:
+                    level = level + sign * self.inner.survival(np.array([start]))
+                    continue
+                order = slice(None, None, int(sign))
+                x = np.maximum(start + run * (y - band.low), 0)[order]
+                part = self.inner.areas(x)
+                if squares:
+                    if (inner := self.inner.square_areas(x)) is None:
+                        return None
+                    offset = 2 * (start - run * band.low)
+                    part = np.where(inner < np.inf, (inner - offset * part) / run, np.inf)
+                within += part[..., order] / run
+            if np.any(level):
+                within += level * np.diff(y**2 if squares else y)
+        return total
+
+    @cached_property
+    def mean(self) -> Value:
+        if self.function.proportion:
+            return self.function.proportion * self.inner.mean
+        return np.maximum(self.inner.expect(self.function), 0.0)
+
+    @cached_property
+    def variance(self) -> Value:
+        if self.function.proportion:
+            return self.function.proportion**2 * self.inner.variance
+        return super().variance
+
+    @cached_property
+    def typical(self) -> float:
+        if np.all(self.tail_index > 1.5):
+            return super().typical
+        return max(self.function.pieces[-1].value, self.inner.typical * self.function.final_slope)
+
+    def _reach(self, top: float) -> float:
+        """The largest inner loss that a sloping piece maps to at most `top`."""
+        ends = [
+            min(p.end, p.start + (top - p.value) / p.slope) if p.slope > 0 else p.end
+            for p in self.function.pieces
+            if p.slope and min(p.value, p.at(p.end)) <= top
+        ]
+        return min(max(ends, default=0.0), self.inner.top)
+
+    def atoms(self, top: float) -> Atoms:
+        inner, pieces = self.inner.atoms(self._reach(top * (1 + SAME_AMOUNT))), self.function.pieces
+        ends = np.array([piece.end for piece in pieces]) * (1 + SAME_AMOUNT)
+        sloping = np.array([bool(piece.slope) for piece in pieces])
+        moved = inner.where(sloping[ends.searchsorted(inner.values)])
+        parts = [Atoms(np.maximum(self.function(moved.values), 0), moved.chances)]
+        for start, end, value, slope in pieces:
+            if (
+                not slope
+                and value <= top * (1 + SAME_AMOUNT)
+                and (start < self.inner.top or not start)
+            ):
+                chance = self.inner.survival(np.array([start])) if start else np.ones(1)
+                if end < self.inner.top:
+                    chance = chance - self.inner.survival(np.array([end]))
+                parts.append(Atoms(np.array([max(value, 0.0)]), np.maximum(chance, 0.0)))
+        atoms = Atoms.joined(parts).up_to(top)
+        return atoms.where(atoms.peaks() > 0)
+
+    def corners(self, top: float) -> Array:
+        moved = self.function(self.inner.corners(self._reach(top)))
+        return np.append(moved, [band.high for band in self.bands if band.high < np.inf])
+
+    def quantile(self, level: float) -> Value:
+        if self.function.is_rising:
+            return self.function(np.asarray(self.inner.quantile(level)))
+        return super().quantile(level)

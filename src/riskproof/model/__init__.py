@@ -1,0 +1,1 @@
+"""What is insured and ceded: frozen, validated data."""

@@ -1,0 +1,168 @@
+"""Rules that span a model's coverages, treaties and dependence."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from riskproof import limits
+from riskproof.model.coverage import Coverage
+from riskproof.model.dependence import Copula, Dependence, Shock
+from riskproof.model.frequencies import Poisson
+from riskproof.model.spec import Complaints, suggestion
+from riskproof.model.treaties import Excess, Pool, QuotaShare, Reinsurance, StopLoss, Treaty
+
+TOTAL = "total"
+
+
+def covered(item: Treaty | Dependence, coverages: Sequence[Coverage]) -> tuple[str, ...]:
+    return item.covers or tuple(coverage.name for coverage in coverages)
+
+
+def by_priority(treaties: Sequence[Treaty]) -> list[list[Treaty]]:
+    order = sorted({treaty.priority for treaty in treaties})
+    return [[treaty for treaty in treaties if treaty.priority == rank] for rank in order]
+
+
+def _each(items: Any, key: str) -> list[Any]:
+    """One key of each item, whether or not the items have yet been checked."""
+    if not isinstance(items, list | tuple):
+        return []
+    items = items[: limits.COVERAGES]
+    return [i.get(key) if isinstance(i, Mapping) else getattr(i, key, None) for i in items]
+
+
+def name_faults(coverages: Any, treaties: Any, dependences: Any) -> Complaints:
+    known = [name for name in _each(coverages, "name") if isinstance(name, str)]
+    treaty_names = _each(treaties, "name")
+    for name, count in Counter(known + [n for n in treaty_names if isinstance(n, str)]).items():
+        if name == TOTAL:
+            yield f'name "{name}"', "is kept for the sum of all coverages; choose another"
+        elif count > 1:
+            yield f'name "{name}"', f"is used {count} times; give each coverage and treaty its own"
+    places = [f'treaty "{name}"' for name in treaty_names]
+    places += [f"dependence item {at + 1}" for at in range(len(_each(dependences, "covers")))]
+    lists = _each(treaties, "covers") + _each(dependences, "covers")
+    for place, covers in zip(places, lists, strict=True):
+        names = (
+            [n for n in covers if isinstance(n, str)] if isinstance(covers, list | tuple) else []
+        )
+        for name in [name for name in names if name not in known][:5]:
+            yield f"{place}: covers", f"no coverage is named '{name}'; {suggestion(name, known)}"
+        if len(set(names)) < len(names):
+            yield f"{place}: covers", "names a coverage twice; list each once"
+
+
+def dependence_faults(
+    coverages: Sequence[Coverage], dependences: Sequence[Dependence], pool: Pool | None
+) -> Complaints:
+    by_name = {coverage.name: coverage for coverage in coverages}
+    tables = Counter(coverage.events.table for coverage in coverages if coverage.events)
+    taken: set[str] = set()
+    for at, dependence in enumerate(dependences):
+        place, names = f"dependence item {at + 1}", covered(dependence, coverages)
+        for coverage in (by_name[name] for name in names):
+            cure = None
+            if coverage.name in taken:
+                cure = "is already under another dependence; put it under one only"
+            elif isinstance(dependence, Shock):
+                if not (isinstance(coverage.frequency, Poisson) or coverage.rating):
+                    cure = "has no Poisson rate to shock; list only Poisson coverages"
+            elif coverage.events and tables[coverage.events.table] > 1:
+                cure = "already shares its events with another coverage; leave it out"
+            elif coverage.is_uncertain:
+                cure = "has uncertain parameters, which a copula cannot take; use a shock"
+            if cure:
+                yield f"{place}: covers", f"'{coverage.name}' {cure}"
+        taken.update(names)
+        if isinstance(dependence, Copula):
+            yield from ((f"{place}: {key}", why) for key, why in dependence.size_faults(len(names)))
+        elif isinstance(dependence, Shock) and dependence.across_members and pool is None:
+            yield f"{place}: across_members", "applies only with a pool; add one or remove the key"
+    if pool is not None:
+        yield from _member_faults(pool, dependences)
+
+
+def _member_faults(pool: Pool, dependences: Sequence[Dependence]) -> Complaints:
+    shared = [d for d in dependences if isinstance(d, Shock) and d.across_members]
+    place = f'treaty "{pool.name}": members'
+    if isinstance(pool.members, int):
+        return
+    if len(shared) > 1:
+        yield place, "listed members can share only one shock; set across_members on one"
+    for at, member in enumerate(pool.members):
+        if not member.coverages or any(c.is_uncertain or c.rating for c in member.coverages):
+            yield f"{place} item {at + 1}", "needs coverages with every parameter as a number"
+        elif shared and any(
+            not isinstance(own, Shock) or own.cv != shared[0].cv for own in member.dependences
+        ):
+            yield (
+                f"{place} item {at + 1}",
+                "has its own dependence, which conflicts with the shock across members; "
+                "remove it, or give it the same cv",
+            )
+
+
+def has_occurrence_terms(treaty: Treaty) -> bool:
+    return isinstance(treaty, Excess) or (
+        isinstance(treaty, QuotaShare) and treaty.limit < math.inf
+    )
+
+
+def treaty_faults(coverages: Sequence[Coverage], treaties: Sequence[Treaty]) -> Complaints:
+    pools = [treaty for treaty in treaties if isinstance(treaty, Pool)]
+    for pool in pools[1:]:
+        yield f'treaty "{pool.name}"', "is a second pool; a model can join only one"
+    for pool in pools[:1]:
+        for treaty in treaties:
+            shared = set(covered(treaty, coverages)) & set(covered(pool, coverages))
+            if shared and treaty.priority > pool.priority and has_occurrence_terms(treaty):
+                yield (
+                    f'treaty "{treaty.name}": priority',
+                    "a pool returns a year's total, which has no occurrences to apply this to; "
+                    "give this treaty a priority before the pool's",
+                )
+    reported = set()
+    for group in by_priority(treaties):
+        for coverage in coverages if len(group) > 1 else ():
+            over = [
+                treaty for treaty in group if coverage.name in (treaty.covers or [coverage.name])
+            ]
+            names = ", ".join(f'"{treaty.name}"' for treaty in over)
+            if names not in reported and _largest_cession(over, coverage) > 1 + 1e-9:
+                reported.add(names)
+                yield (
+                    f"treaties {names}",
+                    f"side by side they could cede more than the loss of '{coverage.name}'; "
+                    "give one a later priority, so that it applies to what the others leave",
+                )
+
+
+def layer_of(treaty: Treaty) -> tuple[float, float]:
+    """The retention and limit of the slice of loss that a treaty shares in."""
+    retention = treaty.retention if isinstance(treaty, Excess | StopLoss) else 0.0
+    return retention, treaty.limit if isinstance(treaty, Reinsurance) else math.inf
+
+
+def _largest_cession(treaties: Sequence[Treaty], coverage: Coverage) -> float:
+    """The greatest part of a loss that treaties side by side could take."""
+    annual = [treaty for treaty in treaties if isinstance(treaty, StopLoss)]
+    others = [treaty for treaty in treaties if not isinstance(treaty, StopLoss)]
+    largest_claim = math.inf if coverage.events else coverage.limit
+    if coverage.annual_loss is not None and all(t.covers == (coverage.name,) for t in annual):
+        return _largest_part(treaties, largest_claim)
+    return _largest_part(others, largest_claim) + _largest_part(annual, math.inf)
+
+
+def _largest_part(treaties: Sequence[Treaty], largest_loss: float) -> float:
+    layers = [(treaty.share, *layer_of(treaty)) for treaty in treaties]
+    far = 1e12 * max([1.0, *(retention for _, retention, _ in layers)])
+    corners = {min(retention + limit, largest_loss, far) for _, retention, limit in layers}
+    return max(
+        (
+            sum(share * min(max(loss - retention, 0), limit) for share, retention, limit in layers)
+            / loss
+            for loss in corners
+        ),
+        default=0.0,
+    )

@@ -1,0 +1,111 @@
+"""The whole model: coverages, their dependence, the treaties over them, and the thresholds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, PrivateAttr
+
+from riskproof import limits
+from riskproof.arrays import Value
+from riskproof.model import consistency
+from riskproof.model.coverage import Coverage
+from riskproof.model.dependence import AnyDependence, Dependence
+from riskproof.model.family import below
+from riskproof.model.numbers import Amount, Level, Positive, Range, Share
+from riskproof.model.ratemaking.sections import RatemakingSections
+from riskproof.model.spec import Complaints, Spec
+from riskproof.model.treaties import AnyTreaty, Pool, Treaty
+
+FORMAT = 1
+
+
+class Thresholds(Spec):
+    """The lines that verdicts are drawn at. They are custom, not law."""
+
+    ead_ratio: Level = 0.30
+    erd: Level = 0.01
+    rtd_multiple: Positive = 5.0
+    self_evident_rate_on_line: Share = 0.25
+    immaterial_premium: Positive | None = None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a model was read from. It plays no part in whether two models are equal."""
+
+    path: Path | None = field(default=None, compare=False)
+    text: str = field(default="", compare=False)
+    # The data files and members' models that it read, by the path written in it.
+    files: Mapping[str, Path] = field(default_factory=dict, compare=False)
+    # What the readers left out or assumed.
+    notes: tuple[str, ...] = field(default=(), compare=False)
+
+
+class Model(RatemakingSections):
+    """A book and its treaties. `levels` are those of VaR and TVaR; `assets` gives the deficit."""
+
+    format: Annotated[int, Range(1, whole=True)] = FORMAT
+    title: Annotated[str, Field(strict=True, max_length=1000)] = ""
+    levels: Annotated[tuple[Level, ...], Field(max_length=limits.LEVELS)] = (0.9, 0.99)
+    assets: Amount | None = None
+    thresholds: Thresholds = Field(default_factory=Thresholds)
+    coverages: tuple[Coverage, ...] = Field((), alias="coverage", max_length=limits.COVERAGES)
+    dependences: tuple[AnyDependence, ...] = Field(
+        (), alias="dependence", max_length=limits.COVERAGES
+    )
+    treaties: tuple[AnyTreaty, ...] = Field((), alias="treaty", max_length=limits.TREATIES)
+    _origin: Origin = PrivateAttr(Origin())
+
+    @classmethod
+    def key_faults(cls, given: Mapping[str, Any]) -> Complaints:
+        if isinstance(given.get("format"), int) and given["format"] > FORMAT:
+            yield "format", f"is newer than this riskproof reads ({FORMAT}); upgrade riskproof"
+        sections = []
+        for name in ("coverages", "treaties", "dependences"):
+            alias = str(cls.model_fields[name].alias)
+            if name in given and alias in given:
+                yield name, f"repeats {alias}; keep one of them"
+            sections.append(given.get(name, given.get(alias, ())))
+        if not sections[0] and not any(key in given for key in RatemakingSections.model_fields):
+            yield "coverage", "is missing; add at least one [[coverage]]"
+        yield from consistency.name_faults(*sections)
+
+    def faults(self) -> Complaints:
+        if max(self.levels, default=0) > 1 - 1e-9:
+            yield "levels", "must be at most 0.999999999"
+        yield from consistency.dependence_faults(self.coverages, self.dependences, self.pool)
+        yield from consistency.treaty_faults(self.coverages, self.treaties)
+        yield from self.ratemaking_faults(self.coverages, self.treaties)
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
+
+    def read_from(self, origin: Origin) -> "Model":
+        copy = self.model_copy()
+        copy._origin = origin
+        return copy
+
+    def covered_by(self, item: Treaty | Dependence) -> tuple[str, ...]:
+        """The names of the coverages that a treaty or a dependence applies to."""
+        return consistency.covered(item, self.coverages)
+
+    def priorities(self) -> list[list[Treaty]]:
+        """The treaties, grouped in the order in which they apply."""
+        return consistency.by_priority(self.treaties)
+
+    @property
+    def pool(self) -> Pool | None:
+        return next((treaty for treaty in self.treaties if isinstance(treaty, Pool)), None)
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether any parameter has a prior or is to be fitted."""
+        return any(coverage.is_uncertain for coverage in self.coverages)
+
+    def with_values(self, values: Mapping[str, Value]) -> "Model":
+        """An unchecked copy with parameters set, by paths such as `book.frequency.rate`."""
+        coverages = tuple(c.with_values(below(c.name, values)) for c in self.coverages)
+        return self.model_copy(update={"coverages": coverages})

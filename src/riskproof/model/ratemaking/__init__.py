@@ -1,0 +1,1 @@
+"""Inputs to ratemaking: the rate indication, and a captive's funding."""

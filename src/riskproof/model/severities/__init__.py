@@ -1,0 +1,37 @@
+"""Severity families, one short file each. Importing a family registers it."""
+
+from riskproof.model.severities.base import SEVERITIES, AnySeverity, Continuous, Severity
+from riskproof.model.severities.beta import Beta
+from riskproof.model.severities.burr import Burr
+from riskproof.model.severities.composite import Mixture, Spliced
+from riskproof.model.severities.discrete import Discrete, Empirical, Fixed, Listed
+from riskproof.model.severities.from_scipy import FromScipy
+from riskproof.model.severities.gamma import Gamma
+from riskproof.model.severities.lognormal import Lognormal
+from riskproof.model.severities.pareto import GeneralizedPareto, Lomax, Pareto
+from riskproof.model.severities.priors import Normal, Uniform
+from riskproof.model.severities.weibull import Weibull
+
+__all__ = [
+    "SEVERITIES",
+    "AnySeverity",
+    "Beta",
+    "Burr",
+    "Continuous",
+    "Discrete",
+    "Empirical",
+    "Fixed",
+    "FromScipy",
+    "Gamma",
+    "GeneralizedPareto",
+    "Listed",
+    "Lognormal",
+    "Lomax",
+    "Mixture",
+    "Normal",
+    "Pareto",
+    "Severity",
+    "Spliced",
+    "Uniform",
+    "Weibull",
+]

@@ -1,0 +1,98 @@
+"""What a severity family supplies, and the fallbacks that it inherits."""
+
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import PlainValidator
+
+from riskproof.arrays import Array, Value
+from riskproof.model.family import PRIORS, Family
+from riskproof.model.spec import choose
+
+SEVERITIES: dict[str, type["Severity"]] = {}
+
+
+class Severity(Family):
+    """The size of one claim. A family must supply `survival`; the rest add speed or precision."""
+
+    # A subclass with a `family` name joins the model file's vocabulary, in these roles.
+    IS_SEVERITY: ClassVar[bool] = True
+    IS_PRIOR: ClassVar[bool] = False
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        name = cls.model_fields["family"].default
+        if isinstance(name, str) and cls.IS_SEVERITY:
+            SEVERITIES[name] = cls
+        if isinstance(name, str) and cls.IS_PRIOR:
+            PRIORS[name] = cls
+
+    def survival(self, x: Array) -> Array:
+        """P(X > x)."""
+        raise NotImplementedError
+
+    def tail_index(self) -> Value:
+        """Moments of this order and above are infinite."""
+        return np.inf
+
+    def inverse_survival(self, chance: Array) -> Array:
+        """The least x with P(X > x) at most `chance`, by bisection on its logarithm."""
+        low, high = np.full(np.shape(chance), -700.0), np.full(np.shape(chance), 700.0)
+        with np.errstate(all="ignore"):
+            for _ in range(62):
+                middle = (low + high) / 2
+                beyond = self.survival(np.exp(middle)) > chance
+                low, high = np.where(beyond, middle, low), np.where(beyond, high, middle)
+        return np.where(high < -699, 0.0, np.exp(high))
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        return self.inverse_survival(1 - random.random(size))
+
+
+class Continuous(Severity):
+    """A family with no atoms."""
+
+    IS_PRIOR = True
+
+    def moment(self, order: int) -> Value:
+        """E[X^order], or None for a family with no formula."""
+        return None
+
+    def moment_share(self, x: Array, order: int, above: bool) -> Array:
+        """The share of that moment which comes from claims above x, or from the others."""
+        raise NotImplementedError
+
+    def areas(self, edges: Array, order: int) -> Array | None:
+        """The rise in E[min(X, x)^order] between each pair of edges, or None with no formula.
+
+        Klugman, Panjer and Willmot, Loss Models, appendix A. Differences are taken from the
+        nearer end, so that a remote layer keeps its relative precision.
+        """
+        moment = self.moment(order)
+        if moment is None or not np.all(np.isfinite(moment)):
+            return None
+
+        def rise(x: Array, above: bool) -> Array:
+            with np.errstate(all="ignore"):
+                part = moment * self.moment_share(x, order, above)
+                level = np.where(x < np.inf, x**order * self.survival(x), 0.0)
+            total = level - part if above else level + part
+            return total[..., 1:] - total[..., :-1]
+
+        middle = int(edges.searchsorted(np.min(moment) ** (1 / order)))
+        if middle < 2:
+            return rise(edges, True)
+        if middle >= len(edges) - 1:
+            return rise(edges, False)
+        return np.concatenate([rise(edges[: middle + 1], False), rise(edges[middle:], True)], -1)
+
+
+def _severity(value: Any) -> Severity:
+    if isinstance(value, Severity) and value.IS_SEVERITY:
+        return value
+    if not isinstance(value, Family) and hasattr(value, "support"):
+        return SEVERITIES["scipy"](distribution=value)  # type: ignore[call-arg]
+    return choose(value, "family", {k: v for k, v in SEVERITIES.items() if k != "scipy"})
+
+
+AnySeverity = Annotated[Severity, PlainValidator(_severity)]

@@ -1,0 +1,44 @@
+"""Beta on (0, scale): density in proportion to u^(a - 1) (1 - u)^(b - 1). Loss Models, app. A."""
+
+from typing import Literal
+
+import numpy as np
+from scipy.special import betainc, betainccinv, poch
+
+from riskproof.arrays import Array, Value
+from riskproof.model.family import PositiveParameter
+from riskproof.model.severities.base import Continuous
+
+
+class Beta(Continuous):
+    """A claim of at most `scale`, with mean `scale` x `a` / (`a` + `b`)."""
+
+    FORMS = (("a", "b"),)
+    family: Literal["beta"] = "beta"
+    a: PositiveParameter | None = None
+    b: PositiveParameter | None = None
+    scale: PositiveParameter = 1.0
+
+    def survival(self, x: Array) -> Array:
+        return self.moment_share(x, 0, above=True)
+
+    def inverse_survival(self, chance: Array) -> Array:
+        return self["scale"] * betainccinv(self["a"], self["b"], chance)
+
+    def support(self) -> tuple[Value, Value]:
+        return 0.0, self["scale"]
+
+    def moment(self, order: int) -> Value:
+        return self["scale"] ** order * poch(self["a"], order) / poch(self["a"] + self["b"], order)
+
+    def moment_share(self, x: Array, order: int, above: bool) -> Array:
+        a, b, part = self["a"] + order, self["b"], np.minimum(x / self["scale"], 1.0)
+        # The direct formula for each side of the mean, so that neither tail rounds away.
+        upper = part > a / (a + b)
+        tail = betainc(
+            np.where(upper, b, a), np.where(upper, a, b), np.where(upper, 1 - part, part)
+        )
+        return np.where(upper == above, tail, 1 - tail)
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        return self["scale"] * random.beta(self["a"], self["b"], size)

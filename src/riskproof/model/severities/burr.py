@@ -1,0 +1,48 @@
+"""Burr: survival (1 + (x / scale)^gamma)^-alpha. Loss Models, appendix A."""
+
+from typing import Literal
+
+import numpy as np
+from scipy.special import betainc, betaln, expit
+
+from riskproof.arrays import Array, Value
+from riskproof.model.family import PositiveParameter, ShapeParameter
+from riskproof.model.severities.base import Continuous
+
+
+class Burr(Continuous):
+    """Moments of order `alpha` x `gamma` and above are infinite."""
+
+    FORMS = (("alpha", "gamma", "scale"),)
+    family: Literal["burr"] = "burr"
+    alpha: ShapeParameter | None = None
+    gamma: ShapeParameter | None = None
+    scale: PositiveParameter | None = None
+
+    def _log_odds(self, x: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return self["gamma"] * np.log(x / self["scale"])
+
+    def survival(self, x: Array) -> Array:
+        return np.exp(-self["alpha"] * np.logaddexp(0, self._log_odds(x)))
+
+    def inverse_survival(self, chance: Array) -> Array:
+        hazard = -np.log(chance) / self["alpha"]
+        with np.errstate(divide="ignore", over="ignore"):
+            return self["scale"] * np.exp((hazard + np.log(-np.expm1(-hazard))) / self["gamma"])
+
+    def tail_index(self) -> Value:
+        return self["alpha"] * self["gamma"]
+
+    def moment(self, order: int) -> Value:
+        power = order / self["gamma"]
+        finite = self["alpha"] * np.exp(betaln(1 + power, np.abs(self["alpha"] - power)))
+        return np.where(self["alpha"] > power, self["scale"] ** order * finite, np.inf)
+
+    def moment_share(self, x: Array, order: int, above: bool) -> Array:
+        power, log_odds = order / self["gamma"], self._log_odds(x)
+        a, b = 1 + power, self["alpha"] - power
+        # Each tail's argument is the one that does not round to 1.
+        upper = log_odds > 0
+        tail = betainc(np.where(upper, b, a), np.where(upper, a, b), expit(-np.abs(log_odds)))
+        return np.where(upper == above, tail, 1 - tail)

@@ -1,0 +1,103 @@
+"""Severities built from others."""
+
+from collections.abc import Mapping
+from functools import reduce
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from riskproof.arrays import Array, Value
+from riskproof.model.family import Family, ProbabilityParameter
+from riskproof.model.numbers import Positive, Probability, share_faults
+from riskproof.model.severities.base import AnySeverity, Severity
+from riskproof.model.spec import Complaints
+
+
+class Mixture(Severity):
+    """Each claim comes from one of the `components`, chosen with these `weights`."""
+
+    family: Literal["mixture"] = "mixture"
+    components: Annotated[tuple[AnySeverity, ...], Field(min_length=1, max_length=100)]
+    weights: Annotated[tuple[Probability, ...], Field(min_length=1)]
+
+    def faults(self) -> Complaints:
+        yield from share_faults("weights", self.weights, "components", len(self.components))
+
+    def parts(self) -> Mapping[str, Family]:
+        return {f"components.{at + 1}": part for at, part in enumerate(self.components)}
+
+    def with_parts(self, parts: Mapping[str, Family]) -> Family:
+        return self.model_copy(update={"components": tuple(parts.values())})
+
+    def possible(self) -> list[tuple[float, Severity]]:
+        total = sum(self.weights)
+        pairs = zip(self.weights, self.components, strict=True)
+        return [(weight / total, part) for weight, part in pairs if weight > 0]
+
+    def survival(self, x: Array) -> Array:
+        return reduce(np.add, (weight * part.survival(x) for weight, part in self.possible()))
+
+    def support(self) -> tuple[Value, Value]:
+        lows, highs = zip(*(part.support() for _, part in self.possible()), strict=True)
+        return reduce(np.minimum, lows), reduce(np.maximum, highs)
+
+    def tail_index(self) -> Value:
+        return reduce(np.minimum, (part.tail_index() for _, part in self.possible()))
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        weights, parts = zip(*self.possible(), strict=True)
+        chosen = random.choice(len(parts), size, p=weights)
+        claims = np.empty(size)
+        for at, part in enumerate(parts):
+            # Drawn in full, since a parameter may hold one value for each claim.
+            np.copyto(claims, part.draw(random, size), where=chosen == at)
+        return claims
+
+
+class Spliced(Severity):
+    """`body` given that it is at most `threshold`, or `tail` given that it is above it."""
+
+    family: Literal["spliced"] = "spliced"
+    body: AnySeverity
+    tail: AnySeverity
+    threshold: Positive
+    tail_probability: ProbabilityParameter
+
+    def faults(self) -> Complaints:
+        if self.body.missing() or self.tail.missing() or self.body.priors() or self.tail.priors():
+            return
+        body_beyond, tail_beyond = self.beyond_threshold()
+        if body_beyond > 1 - 1e-9:
+            yield "body", "has no claims at or below the threshold; raise the threshold"
+        if tail_beyond < 1e-200:
+            yield "tail", "has no claims above the threshold; lower the threshold"
+
+    def parts(self) -> Mapping[str, Family]:
+        return {"body": self.body, "tail": self.tail}
+
+    def with_parts(self, parts: Mapping[str, Family]) -> Family:
+        return self.model_copy(update=parts)
+
+    def beyond_threshold(self) -> tuple[Value, Value]:
+        threshold = np.array(self.threshold)
+        return self.body.survival(threshold), self.tail.survival(threshold)
+
+    def survival(self, x: Array) -> Array:
+        body_beyond, tail_beyond = self.beyond_threshold()
+        body = (self.body.survival(np.minimum(x, self.threshold)) - body_beyond) / (1 - body_beyond)
+        tail = self.tail.survival(np.maximum(x, self.threshold)) / tail_beyond
+        return (1 - self["tail_probability"]) * body + self["tail_probability"] * tail
+
+    def support(self) -> tuple[Value, Value]:
+        return self.body.support()[0], self.tail.support()[1]
+
+    def tail_index(self) -> Value:
+        return np.where(self["tail_probability"] > 0, self.tail.tail_index(), np.inf)
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        body_beyond, tail_beyond = self.beyond_threshold()
+        chance = 1 - random.random(size)
+        body = self.body.inverse_survival(body_beyond + chance * (1 - body_beyond))
+        tail = self.tail.inverse_survival(chance * tail_beyond)
+        return np.where(random.random(size) < self["tail_probability"], tail, body)

@@ -1,0 +1,83 @@
+"""Severities that take listed values."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from riskproof.arrays import SAME_AMOUNT, Array, Value
+from riskproof.model.family import AmountParameter
+from riskproof.model.numbers import Amount, Probability, share_faults
+from riskproof.model.severities.base import Severity
+from riskproof.model.spec import Complaints
+
+
+class Fixed(Severity):
+    """Every claim is `value`."""
+
+    FORMS = (("value",),)
+    family: Literal["fixed"] = "fixed"
+    value: AmountParameter
+
+    def survival(self, x: Array) -> Array:
+        return 1.0 * (self["value"] > x * (1 + SAME_AMOUNT))
+
+    def inverse_survival(self, chance: Array) -> Array:
+        return self["value"] + np.zeros_like(chance)
+
+    def support(self) -> tuple[Value, Value]:
+        return self["value"], self["value"]
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        return self["value"] + np.zeros(size)
+
+
+class Listed(Severity):
+    values: Annotated[tuple[Amount, ...], Field(min_length=1)]
+
+    def chances(self) -> Array:
+        raise NotImplementedError
+
+    def _tail(self) -> tuple[Array, Array]:
+        """The values in order, and the chance of each or a later one."""
+        values = np.array(self.values)
+        order = values.argsort()
+        return values[order], self.chances()[order][::-1].cumsum()[::-1]
+
+    def survival(self, x: Array) -> Array:
+        values, tail = self._tail()
+        return np.append(tail, 0.0)[values.searchsorted(x * (1 + SAME_AMOUNT), side="right")]
+
+    def inverse_survival(self, chance: Array) -> Array:
+        values, tail = self._tail()
+        return values[(-tail[1:]).searchsorted(-chance)]
+
+    def support(self) -> tuple[Value, Value]:
+        possible = np.array(self.values)[self.chances() > 0]
+        return possible.min(), possible.max()
+
+
+class Discrete(Listed):
+    """Each of `values`, with its own probability. The `probabilities` must sum to 1."""
+
+    family: Literal["discrete"] = "discrete"
+    probabilities: Annotated[tuple[Probability, ...], Field(min_length=1)]
+
+    def faults(self) -> Complaints:
+        yield from share_faults("probabilities", self.probabilities, "values", len(self.values))
+
+    def chances(self) -> Array:
+        chances = np.array(self.probabilities)
+        return chances / chances.sum()
+
+
+class Empirical(Listed):
+    """Each of `values`, equally likely."""
+
+    family: Literal["empirical"] = "empirical"
+
+    def chances(self) -> Array:
+        return np.full(len(self.values), 1 / len(self.values))
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        return np.array(self.values)[random.integers(len(self.values), size=size)]

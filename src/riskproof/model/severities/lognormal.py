@@ -1,0 +1,58 @@
+"""Lognormal: log X is normal(mu, sigma). Klugman, Panjer and Willmot, Loss Models, appendix A."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from riskproof.arrays import Array, Value
+from riskproof.model.family import CvParameter, Family, NumberOrPrior, PositiveParameter
+from riskproof.model.numbers import Range
+from riskproof.model.severities.base import Continuous
+
+
+class Lognormal(Continuous):
+    """Give `mean` with `cv` or `sd`, or `mu` with `sigma`."""
+
+    FORMS = (("mu", "sigma"), ("mean", "cv"), ("mean", "sd"))
+    family: Literal["lognormal"] = "lognormal"
+    mean: PositiveParameter | None = None
+    cv: CvParameter | None = None
+    sd: PositiveParameter | None = None
+    mu: Annotated[float | Family, NumberOrPrior(Range(-55, 55))] | None = None
+    sigma: Annotated[float | Family, NumberOrPrior(Range(1e-6, 10))] | None = None
+
+    def natural(self) -> tuple[Value, Value]:
+        if self.mean is None:
+            return self["mu"], self["sigma"]
+        cv = self["sd"] / self["mean"] if self.cv is None else self["cv"]
+        variance = np.log1p(cv * cv)
+        return np.log(self["mean"]) - variance / 2, np.sqrt(variance)
+
+    def _score(self, x: Array, order: int) -> Array:
+        mu, sigma = self.natural()
+        with np.errstate(divide="ignore"):
+            return (np.log(x) - (mu + order * sigma**2)) / sigma
+
+    def survival(self, x: Array) -> Array:
+        return ndtr(-self._score(x, 0))
+
+    def inverse_survival(self, chance: Array) -> Array:
+        mu, sigma = self.natural()
+        return np.exp(mu - sigma * ndtri(chance))
+
+    def moment(self, order: int) -> Value:
+        mu, sigma = self.natural()
+        return np.exp(order * mu + (order * sigma) ** 2 / 2)
+
+    def moment_share(self, x: Array, order: int, above: bool) -> Array:
+        score = self._score(x, order)
+        return ndtr(-score if above else score)
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        mu, sigma = self.natural()
+        # In place, since NumPy's own lognormal takes each exponential singly.
+        claims = random.standard_normal(size)
+        claims *= sigma
+        claims += mu
+        return np.exp(claims, out=claims)

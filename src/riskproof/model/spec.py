@@ -1,0 +1,142 @@
+"""The base of every model object: frozen data that reports all its faults at once."""
+
+import difflib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from riskproof.errors import Fault, InputError
+
+# A key, which is empty for the object as a whole, and what is wrong with it.
+Complaints = Iterator[tuple[str, str]]
+
+_PLAIN_WORDS = {
+    "missing": "is missing; add it",
+    "tuple_type": "must be a list in square brackets",
+    "string_type": "must be text in quotes",
+    "bool_type": "must be true or false, without quotes",
+    "model_type": "must be a table of keys, such as { key = value }",
+    "dict_type": "must be a table of keys, such as { key = value }",
+    "too_short": "has too few items; it needs at least {min_length}",
+    "too_long": "has too many items; the limit is {max_length}",
+}
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """The cure for an unknown name: the nearest known one, or else all of them."""
+    names = list(known)
+    nearest = difflib.get_close_matches(str(word)[:100].lower(), names, n=1, cutoff=0.65)
+    if nearest:
+        return f"did you mean '{nearest[0]}'?"
+    return "use one of: " + ", ".join(names[:30])
+
+
+def shown(value: object) -> str:
+    """A user's value, short enough to quote in a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+class Spec(BaseModel):
+    """Subclasses declare fields, and override `key_faults` and `faults` for rules that span them."""
+
+    model_config = ConfigDict(
+        frozen=True, arbitrary_types_allowed=True, populate_by_name=True, defer_build=True
+    )
+
+    def __init__(self, /, **given: Any) -> None:
+        given = {key: value for key, value in given.items() if value is not None}
+        complaints = [*self._unknown_keys(given), *self.key_faults(given)]
+        faults = []
+        try:
+            super().__init__(**given)
+        except ValidationError as error:
+            faults = list(_translated(error, given))
+        if not faults and not complaints:
+            complaints = list(self.faults())
+        faults += [Fault((key,) if key else (), message) for key, message in complaints]
+        if faults:
+            raise InputError(faults) from None
+
+    @classmethod
+    def key_faults(cls, given: Mapping[str, Any]) -> Complaints:
+        """Rules on which keys go together. They run even where some values are bad."""
+        yield from ()
+
+    def faults(self) -> Complaints:
+        """Rules on the values, run once each is valid by itself."""
+        yield from ()
+
+    @classmethod
+    def unknown_key(cls, key: str) -> str:
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        return f"unknown key; {suggestion(key, known)}"
+
+    @classmethod
+    def _unknown_keys(cls, given: Mapping[str, Any]) -> Complaints:
+        fields = cls.model_fields
+        for key in given:
+            if key not in fields and all(key != field.alias for field in fields.values()):
+                yield key, cls.unknown_key(key)
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some values changed. `None` removes one."""
+        kept = {name: getattr(self, name) for name in self.model_fields_set}
+        return type(self)(**{**kept, **changes})
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        for name in type(self).model_fields:
+            if name in self.model_fields_set and name not in ("family", "type"):
+                yield name, getattr(self, name)
+
+
+Chosen = TypeVar("Chosen", bound=Spec)
+
+
+def choose(value: Any, tag: str, kinds: Mapping[str, type[Chosen]]) -> Chosen:
+    """Build the kind of object that a table names under `tag`, as in `family = "poisson"`."""
+    if isinstance(value, tuple(kinds.values())):
+        return value
+    if not isinstance(value, Mapping):
+        example = f'{{ {tag} = "{next(iter(kinds))}", ... }}'
+        raise InputError(f"must be a table such as {example}, not {shown(value)}")
+    name = value.get(tag)
+    if name is None:
+        raise InputError([Fault((tag,), "is missing; use one of: " + ", ".join(kinds))])
+    if not isinstance(name, str) or name not in kinds:
+        raise InputError([Fault((tag,), f"{shown(name)} is unknown; {suggestion(name, kinds)}")])
+    return kinds[name](**value)
+
+
+def _translated(error: ValidationError, given: Mapping[str, Any]) -> Iterator[Fault]:
+    problems = error.errors(include_url=False)
+    for problem in problems:
+        location, context = problem["loc"], problem.get("ctx", {})
+        # pydantic counts only the items that passed, so a bad item also makes its list "short".
+        if problem["type"] == "too_short" and len(problem["input"]) >= context["min_length"]:
+            continue
+        place = _place(location, given)
+        cause = context.get("error")
+        if isinstance(cause, InputError):
+            yield from cause.within(*place).faults
+        elif problem["type"] in _PLAIN_WORDS:
+            yield Fault(place, _PLAIN_WORDS[problem["type"]].format(**context))
+        else:
+            yield Fault(place, str(cause or problem["msg"]).replace("Input should", "must"))
+
+
+def _place(location: Sequence[int | str], given: Any) -> tuple[str, ...]:
+    """A location in the user's words: `coverage "wind"`, not `coverages.3`."""
+    place: list[str] = []
+    for step in location:
+        try:
+            given = given[step]
+        except (LookupError, TypeError):
+            given = None
+        if isinstance(step, str) or not place:
+            place.append(str(step))
+            continue
+        name = given.get("name") if isinstance(given, Mapping) else None
+        place[-1] += f' "{name[:80]}"' if isinstance(name, str) else f" item {step + 1}"
+    return tuple(place)

@@ -1,0 +1,1 @@
+"""Monte Carlo: random streams, kernels and executors."""

@@ -1,0 +1,187 @@
+"""A block of simulated years. Its random stream depends only on the seed and its own number."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from riskproof.arrays import Array
+from riskproof.model.coverage import Coverage
+from riskproof.model.dependence import Copula, Shock
+from riskproof.model.events import RateTable
+from riskproof.model.family import below
+from riskproof.model.frequencies import Poisson
+from riskproof.model.model import Model
+from riskproof.simulation.claims import draw_events, draw_payments, gamma_multipliers
+from riskproof.simulation.copulas import copula_scores, reordered
+from riskproof.terms.ledger import Ledger, Line, gross_lines, last_occurrence_term
+from riskproof.terms.views import CEDED, View
+
+_BLOCK_CLAIMS = 2**21
+_BLOCK_YEARS = 2**15
+# Reordering understates a copula by about one part in the years of a block.
+_COPULA_YEARS = 2**13
+_MEMBER_YEARS = 2**18
+
+
+@dataclass(frozen=True)
+class _Common:
+    """What all members of a pool share in each year."""
+
+    parameters: Mapping[str, Array]
+    shocks: Mapping[int, Array]
+
+    def repeated(self, times: int) -> "_Common":
+        return _Common(
+            {path: np.tile(values, times) for path, values in self.parameters.items()},
+            {at: np.tile(values, times) for at, values in self.shocks.items()},
+        )
+
+
+def _claims_a_year(coverage: Coverage) -> float:
+    if coverage.events is None:
+        return (
+            float(np.mean(coverage.frequency.per_unit())) * coverage.exposure
+            if coverage.frequency
+            else 1.0
+        )
+    table = coverage.events.table
+    return (
+        float(table.rate.sum()) if isinstance(table, RateTable) else len(table.year) / table.years
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """All that a worker needs to simulate any block.
+
+    `draws` are posterior draws, of which each year takes one. `pool_shares` are what each coverage
+    takes back from a pool of listed members, which the contract fixes by expected cession.
+    """
+
+    model: Model
+    views: tuple[View, ...]
+    seed: int
+    draws: Mapping[str, Array] = field(default_factory=dict)
+    pool_shares: Mapping[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def _books(self) -> list[tuple[int, Model]]:
+        """Each book that a year draws, and how many times."""
+        own, members = (
+            self.model.with_values(self.draws),
+            self.model.pool and self.model.pool.members,
+        )
+        if isinstance(members, tuple):
+            return [(1, book) for book in (own, *members)]
+        return [(members or 1, own)]
+
+    @cached_property
+    def claims_a_year(self) -> float:
+        """The work of a year, counting a coverage with few claims as one."""
+        return sum(n * max(_claims_a_year(c), 1) for n, book in self._books for c in book.coverages)
+
+    @cached_property
+    def claims_held(self) -> float:
+        """The most claims that a block keeps in memory, for the occurrence terms to act on."""
+        kept, (count, own) = last_occurrence_term(self.model), self._books[0]
+        each = sum(_claims_a_year(c) for c in own.coverages if c.name in kept or c.events)
+        return each * self.block_years * max(min(count - 1, self._members_at_once), 1)
+
+    @cached_property
+    def has_copula(self) -> bool:
+        return any(isinstance(d, Copula) for _, book in self._books for d in book.dependences)
+
+    @cached_property
+    def block_years(self) -> int:
+        fitting = 2 ** int(np.log2(max(_BLOCK_CLAIMS / self.claims_a_year, 1)))
+        return max(min(fitting, _BLOCK_YEARS), _COPULA_YEARS if self.has_copula else 1)
+
+    @property
+    def _members_at_once(self) -> int:
+        claims = self.block_years * self.claims_a_year / self._books[0][0]
+        return max(int(min(_MEMBER_YEARS / self.block_years, _BLOCK_CLAIMS / claims)), 1)
+
+    def simulate(self, block: int) -> Array:
+        """A row of years for each view."""
+        stream = np.random.SeedSequence(self.seed, spawn_key=(block,))
+        random, years = np.random.Generator(np.random.SFC64(stream)), self.block_years
+        drawn = random.integers(len(next(iter(self.draws.values()), [0])), size=years)
+        common = _Common(
+            {path: values[drawn] for path, values in self.draws.items()},
+            {
+                at: gamma_multipliers(random, shock.cv**2, years)
+                for at, shock in enumerate(self.model.dependences)
+                if isinstance(shock, Shock) and shock.across_members
+            },
+        )
+
+        def pool_return(cessions: Mapping[str, Array]) -> tuple[Array, Mapping[str, Array]]:
+            return self._pool_return(cessions, random, common)
+
+        with np.errstate(over="ignore", invalid="ignore"):
+            lines = _gross(self.model, random, years, common, last_occurrence_term(self.model))
+            amounts = Ledger(self.model, lines).settle(pool_return)
+        return np.array([amounts[view] for view in self.views])
+
+    def _pool_return(
+        self, cessions: Mapping[str, Array], random: np.random.Generator, common: _Common
+    ) -> tuple[Array, Mapping[str, Array]]:
+        pool, years = self.model.pool, self.block_years
+        assert pool is not None
+        if isinstance(pool.members, tuple):
+            whole = np.sum(list(cessions.values()), axis=0)
+            shock = next(iter(common.shocks.values()), None)
+            for member in pool.members:
+                lines = _gross(member, random, years, _Common({}, {}), (), shock)
+                whole += pool.share * sum(line.annual for line in lines.values())
+            return whole, {name: whole * share for name, share in self.pool_shares.items()}
+        pooled, kept = dict(cessions), last_occurrence_term(self.model)
+        for done in range(1, pool.members, self._members_at_once):
+            count = min(self._members_at_once, pool.members - done)
+            lines = _gross(self.model, random, count * years, common.repeated(count), kept)
+            amounts = Ledger(self.model, lines).settle()
+            for name in pooled:
+                others = amounts[View(name, CEDED, pool.name)].reshape(count, years).sum(0)
+                pooled[name] = pooled[name] + others
+        whole = np.sum(list(pooled.values()), axis=0)
+        return whole, {name: amount / pool.members for name, amount in pooled.items()}
+
+
+def _gross(
+    model: Model,
+    random: np.random.Generator,
+    years: int,
+    common: _Common,
+    keep_occurrences: Mapping[str, int] | Sequence[str],
+    shock_on_all: Array | None = None,
+) -> dict[str, Line]:
+    shocks: dict[str, Array] = {}
+    for at, shock in enumerate(model.dependences):
+        if isinstance(shock, Shock):
+            shared = common.shocks.get(at)
+            drawn = gamma_multipliers(random, shock.cv**2, years) if shared is None else shared
+            shocks |= dict.fromkeys(model.covered_by(shock), drawn)
+    if shock_on_all is not None:
+        shocks = {c.name: shock_on_all for c in model.coverages if isinstance(c.frequency, Poisson)}
+
+    payments: dict[str, Line] = {}
+    for coverage in model.coverages:
+        name, events = coverage.name, coverage.events
+        if events is None:
+            parameters, keep = below(name, common.parameters), name in keep_occurrences
+            payments[name] = draw_payments(
+                coverage, random, years, shocks.get(name, 1.0), parameters, keep
+            )
+        elif name not in payments:
+            sharing = [c for c in model.coverages if c.events and c.events.table is events.table]
+            payments |= draw_events(sharing, random, years)
+
+    lines = gross_lines(model, payments)
+    for copula in model.dependences:
+        if isinstance(copula, Copula):
+            names = model.covered_by(copula)
+            scores = copula_scores(copula, len(names), random, years)
+            lines |= {n: reordered(lines[n], row) for n, row in zip(names, scores, strict=True)}
+    return lines

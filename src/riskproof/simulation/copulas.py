@@ -1,0 +1,43 @@
+"""Copulas, imposed by reordering each coverage's years to the ranks of a copula sample.
+
+That needs no quantile function and leaves each coverage's own law untouched (Arbenz, Hummel and
+Mainik 2012).
+"""
+
+import numpy as np
+
+from riskproof.arrays import Array
+from riskproof.model.dependence import Copula, Elliptical, GumbelCopula, TCopula
+from riskproof.terms.ledger import Line
+
+
+def copula_scores(copula: Copula, count: int, random: np.random.Generator, years: int) -> Array:
+    """A row for each coverage, whose ranks are a sample of the copula."""
+    if isinstance(copula, Elliptical):
+        spreads, axes = np.linalg.eigh(copula.matrix(count))
+        root = (axes * np.sqrt(np.maximum(spreads, 0))) @ axes.T
+        # Not a matrix product, whose rounding can depend on how many threads share it.
+        scores = np.einsum("ij,jk->ik", root, random.standard_normal((count, years)))
+        if isinstance(copula, TCopula):
+            scores /= np.sqrt(np.maximum(random.chisquare(copula.df, years), 1e-300))
+        return scores
+    assert isinstance(copula, GumbelCopula)
+    own = -np.log(random.standard_exponential((count, years)))
+    return own if copula.theta == 1 else own + _log_stable(1 / copula.theta, random, years)
+
+
+def _log_stable(alpha: float, random: np.random.Generator, years: int) -> Array:
+    """The log of the Gumbel's common factor (Marshall and Olkin 1988), by Kanter's formula."""
+    angle, exponential = np.pi * (1 - random.random(years)), random.standard_exponential(years)
+    tail = (1 - alpha) * np.log(np.sin((1 - alpha) * angle) / exponential)
+    return np.log(np.sin(alpha * angle)) + (tail - np.log(np.sin(angle))) / alpha
+
+
+def reordered(line: Line, scores: Array) -> Line:
+    """The same years, with the largest loss where the score is largest."""
+    new_year = np.empty(len(scores), dtype=np.intp)
+    new_year[line.annual.argsort(kind="stable")] = scores.argsort(kind="stable")
+    annual = np.empty_like(line.annual)
+    annual[new_year] = line.annual
+    year = None if line.year is None else new_year[line.year]
+    return Line(annual, line.source, year, line.occurrences)

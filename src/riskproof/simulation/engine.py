@@ -1,0 +1,84 @@
+"""The simulation engine: a model's views as sampled years, which can be added to."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from riskproof import limits
+from riskproof.arrays import Array
+from riskproof.errors import InputError
+from riskproof.metrics.samples import SampledYears
+from riskproof.simulation.block import Job
+from riskproof.simulation.executors import on_cluster, on_threads
+from riskproof.terms.tails import tail_indices
+from riskproof.terms.views import View
+
+# Called with the years done and the years wanted.
+Progress = Callable[[int, int], None]
+
+
+@dataclass
+class Simulation:
+    """Holds each view's annual amounts, never the claims behind them."""
+
+    job: Job
+    workers: int | None = None
+    scheduler: Any = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        self.years = 0
+        self._amounts = np.zeros((len(self.job.views), 0))
+        self._tails = tail_indices(self.job.model.with_values(self.job.draws))
+
+    @property
+    def most_years(self) -> int:
+        by_work = limits.SIMULATED_CLAIMS / self.job.claims_a_year
+        return int(
+            min(limits.SIMULATED_YEARS, by_work, limits.STORED_AMOUNTS / len(self.job.views))
+        )
+
+    def extend(self, years: int) -> None:
+        """Simulate up to `years` in all. The earlier years stay as they were."""
+        self._check(years)
+        size, done = self.job.block_years, self._amounts.shape[1]
+        blocks = range(done // size, -(-years // size))
+        if blocks:
+            amounts = np.empty((len(self.job.views), blocks.stop * size))
+            amounts[:, :done] = self._amounts
+            if self.scheduler is None:
+                results = on_threads(self.job, blocks, self.workers)
+            else:
+                results = on_cluster(self.job, blocks, self.scheduler)
+            with closing(results):  # type: ignore[type-var]
+                for block, result in zip(blocks, results, strict=True):
+                    amounts[:, block * size : (block + 1) * size] = result
+                    if self.progress:
+                        self.progress(min((block + 1) * size, years), years)
+            self._amounts = amounts
+        self.years = years
+
+    def _check(self, years: int) -> None:
+        if years > self.most_years:
+            raise InputError(
+                f"years: {years:,} is past the limit of {self.most_years:,} for this model, which "
+                f"has {self.job.claims_a_year:,.0f} claims a year and {len(self.job.views)} amounts "
+                "to keep; ask for fewer years"
+            )
+        if self.job.claims_held > limits.CLAIMS_IN_A_BLOCK:
+            raise InputError(
+                f"simulating this model's occurrence terms would hold {self.job.claims_held:.2g} "
+                f"claims at once, past the limit of {limits.CLAIMS_IN_A_BLOCK:.0e}; give the small "
+                "claims a coverage of their own that those terms do not cover"
+            )
+
+    def amounts(self, view: View) -> Array:
+        return self._amounts[self.job.views.index(view), : self.years]
+
+    def losses(self, view: View) -> SampledYears:
+        tail_index = float(np.min(self._tails.get(view, np.inf)))
+        run_length = self.job.block_years if self.job.has_copula else 1
+        return SampledYears(self.amounts(view), None, tail_index, run_length)

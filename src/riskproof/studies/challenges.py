@@ -1,0 +1,190 @@
+"""What a reviewer would challenge, and what the figures rest on."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from riskproof.errors import InputError
+from riskproof.metrics.metric import FFT, SIMULATION
+from riskproof.metrics.of_loss import EAD_RATIO
+from riskproof.model.consistency import TOTAL, layer_of
+from riskproof.model.model import Model
+from riskproof.model.treaties import Excess, QuotaShare, Reinsurance, StopLoss
+from riskproof.studies.analysis import Analysis
+from riskproof.studies.figures import WITHOUT_PROFIT_COMMISSION, tested_treaties
+from riskproof.studies.findings import PREDICTIVE, PROCESS, Figure, Figures, Findings
+from riskproof.studies.settings import Settings
+from riskproof.studies.table import formatted
+from riskproof.studies.verdicts import (
+    Test,
+    distribution_test,
+    reaches,
+    risk_limiting_terms,
+    screening_step,
+    transfer_tests,
+)
+from riskproof.terms.views import CEDED, NET, View
+
+CAVEAT = (
+    "A verdict is evidence for an actuary's opinion, and the thresholds are custom, not law. Not "
+    "modelled: side agreements, commutation, funds withheld, and terms that span years."
+)
+_HIGH_UNIT_FREQUENCY = 0.1
+
+
+def challenges(analysis: Analysis, figures: Sequence[Figure]) -> Findings:
+    model, known = analysis.fixed, Figures(figures)
+    warnings = [*_distribution_warnings(analysis, known), *_structure_warnings(model)]
+    for treaty in tested_treaties(model):
+        warnings += _treaty_warnings(model, treaty, known, analysis.bases[-1])
+    warnings += _accuracy_warnings(figures)
+    notes = [*model.origin.notes, *_engine_notes(analysis, figures), *_dependence_notes(model)]
+    return Findings(warnings=tuple(warnings), notes=(*notes, CAVEAT))
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
+
+
+def _quoted(names: Sequence[str]) -> str:
+    return listed([f'"{name}"' for name in names])
+
+
+def _distribution_warnings(analysis: Analysis, figures: Figures) -> Iterator[str]:
+    model = analysis.fixed
+    frequent = [
+        c.name
+        for c in model.coverages
+        if c.frequency and c.frequency.per_unit() > _HIGH_UNIT_FREQUENCY
+    ]
+    if frequent:
+        yield (
+            f"Claim frequency per unit is above 10% for {_quoted(frequent)}. The EAD threshold "
+            "assumes rarer claims, so a lower one may suit, unless a unit here is a whole book."
+        )
+    if not distribution_test(model, figures).passed:
+        return
+    unlimited = model.model_copy(
+        update={
+            "coverages": tuple(
+                c.model_copy(update={"aggregate_limit": math.inf}) for c in model.coverages
+            ),
+            "treaties": tuple(t for t in model.treaties if not isinstance(t, StopLoss)),
+        }
+    )
+    limited = any(c.aggregate_limit < math.inf for c in model.coverages)
+    if not limited and len(unlimited.treaties) == len(model.treaties):
+        return
+    try:
+        rough = Settings(accuracy=1e-4, seed=analysis.settings.seed)
+        ratio = Analysis(unlimited, rough).measure(View(TOTAL, NET), EAD_RATIO)
+    except InputError:  # a pool's shares can be undefined without the limits
+        return
+    if math.isnan(ratio) or ratio >= model.thresholds.ead_ratio:
+        without = "undefined" if math.isnan(ratio) else formatted(ratio, "percent", 1)
+        yield (
+            "The net EAD ratio passes only through an annual limit or a stop loss: without them it "
+            f"is {without}. A limit near the mean hides deviation; it does not distribute risk."
+        )
+
+
+def _structure_warnings(model: Model) -> Iterator[str]:
+    for group in model.priorities():
+        layers = [treaty for treaty in group if not isinstance(treaty, StopLoss)]
+        for a, b in combinations(layers, 2):
+            (low, width), (other_low, other_width) = layer_of(a), layer_of(b)
+            overlap = max(low, other_low) * (1 + 1e-9) < min(low + width, other_low + other_width)
+            if (
+                overlap
+                and a.share + b.share > 1
+                and {*model.covered_by(a)} & {*model.covered_by(b)}
+            ):
+                yield (
+                    f"Treaties {_quoted([a.name, b.name])} both recover the same slice of a loss. "
+                    "If one applies to what the other leaves, give it a later priority."
+                )
+    for coverage in model.coverages:
+        if coverage.events and coverage.exposure != 1 and not coverage.events.modelled_exposure:
+            yield (
+                f'The losses of "{coverage.name}" are as the table has them, not restated to its '
+                "exposure. To restate them, give modelled_exposure."
+            )
+
+
+def _split(a: Test, b: Test) -> bool:
+    return None not in (a.passed, b.passed) and a.passed != b.passed
+
+
+def _treaty_warnings(
+    model: Model, treaty: Reinsurance, figures: Figures, basis: str
+) -> Iterator[str]:
+    name, thresholds = f'"{treaty.name}"', model.thresholds
+    tests = transfer_tests(treaty, thresholds, figures, basis)
+    erd = tests[0]
+    if terms := risk_limiting_terms(treaty):
+        yield f"{name} has terms that limit the reinsurer's risk: {', '.join(terms)}."
+        if isinstance(treaty, QuotaShare) and treaty.original_terms:
+            yield f"{name} is on original terms, but those limits rule out the first screening step."
+    if (
+        isinstance(treaty, Excess)
+        and erd.passed is False
+        and screening_step(model, treaty, figures, basis)
+    ):
+        yield f"{name} passes as self-evident, yet its ERD is below the threshold. Check its price."
+    per_scenario = figures.estimate(treaty.name, CEDED, "erd_per_scenario", basis)
+    if erd.passed is not None and reaches(per_scenario, thresholds.erd, basis) == (not erd.passed):
+        yield (
+            f"The two ERDs of {name} lie on opposite sides of the line: "
+            f"{formatted(erd.figure, 'percent')} over expected premium, and "
+            f"{formatted(per_scenario, 'percent')} over each scenario's own."
+        )
+    variants = []
+    if basis == PREDICTIVE:
+        variants.append(("parameter risk", transfer_tests(treaty, thresholds, figures, PROCESS)))
+    if treaty.profit_commission:
+        plain = transfer_tests(treaty, thresholds, figures, basis, WITHOUT_PROFIT_COMMISSION)
+        variants.append(("profit commission", plain))
+    for cause, others in variants:
+        for test, other in zip(tests, others, strict=True):
+            if _split(test, other):
+                yield (
+                    f"The {test.heading} turns on {cause}: the {test.figure_name} is "
+                    f"{formatted(test.figure, test.style)} with it and "
+                    f"{formatted(other.figure, test.style)} without."
+                )
+
+
+def _accuracy_warnings(figures: Sequence[Figure]) -> Iterator[str]:
+    short = [f for f in figures if f.engine == FFT and f.value is not None and f.note]
+    if short:
+        names = listed(list(dict.fromkeys(f"{f.subject} {f.view} {f.metric}" for f in short)))
+        yield f"The grid fell short of the accuracy asked for {names}. Each states what it reached."
+
+
+def _engine_notes(analysis: Analysis, figures: Sequence[Figure]) -> Iterator[str]:
+    if not any(figure.engine == SIMULATION for figure in figures):
+        return
+    years = max((simulation.years for simulation in analysis.simulations.values()), default=0)
+    yield (
+        f"Simulated figures use {years:,} years from seed {analysis.settings.seed}. "
+        "Their error is one standard error."
+    )
+    if analysis.settings.engine == "auto":
+        views: dict[str, list[str]] = {}
+        for view, obstacle in analysis.obstacles.items():
+            if view.treaty is None and view.side != "used":
+                views.setdefault(obstacle, []).append(str(view))
+        for obstacle, names in views.items():
+            yield f"Simulated, because {obstacle}: {listed(names)}."
+
+
+def _dependence_notes(model: Model) -> Iterator[str]:
+    tied = {name for dependence in model.dependences for name in model.covered_by(dependence)}
+    origins = {c.events.table if c.events else c.name for c in model.coverages}
+    if len(origins) > 1 and len(tied) < len(model.coverages):
+        which = "Coverages outside a dependence" if tied else "Coverages"
+        yield f"{which} are taken as independent, which flatters the EAD test."
+    across = any(getattr(dependence, "across_members", False) for dependence in model.dependences)
+    if model.pool and not across:
+        yield "The pool's members are taken as independent, which flatters the EAD test."

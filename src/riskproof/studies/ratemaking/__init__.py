@@ -1,0 +1,1 @@
+"""Ratemaking: the rate indication, and a captive's funding, as numbered exhibits."""

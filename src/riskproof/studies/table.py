@@ -1,0 +1,117 @@
+"""A table of results, in one form for the terminal, JSON, HTML, Excel and pandas."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# amount: 1,234,567 or 12.3457; percent: 12.3457%; factor: 1.2346; count: 1,234; error: 3.1e-08
+Style = Literal["text", "amount", "percent", "factor", "count", "error"]
+
+
+def formatted(value: float | str | None, style: Style = "amount", places: int | None = None) -> str:
+    """A value for people to read. `places` overrides the style's decimal places."""
+    if isinstance(value, str):
+        return value
+    if value is None or math.isnan(value):
+        return "n/a"
+    if math.isinf(value):
+        return "infinite"
+    if style == "error":
+        return f"{value:.2g}" if not 100 <= value < 1e9 else f"{float(f'{value:.2g}'):,.0f}"
+    if style == "percent":
+        return f"{100 * value:z,.{4 if places is None else places}f}%"
+    if places is None:
+        if value and not 1e-4 <= abs(value) < 1e15:
+            return f"{value:.4e}"
+        digits = math.floor(math.log10(abs(value))) + 1 if value else 6
+        places = {"factor": 4, "count": 0}.get(style, min(max(6 - digits, 0), 6))
+        places = 0 if style == "amount" and float(value).is_integer() else places
+    return f"{value:z,.{places}f}"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A value, and how to show it.
+
+    `formula` is how a spreadsheet would get it from this table's other cells, with `R2C1` for
+    the cell in row 2 and column 1, counted from zero: `R0C2*(1-R1C2)`, `SUM(R0C1:R4C1)`.
+    """
+
+    value: float | str | None
+    style: Style = "text"
+    places: int | None = None
+    formula: str | None = None
+
+    def __str__(self) -> str:
+        return formatted(self.value, self.style, self.places)
+
+    @property
+    def plain(self) -> float | str | None:
+        """The value as JSON holds it."""
+        if self.value is None or isinstance(self.value, str):
+            return self.value
+        return float(self.value) if math.isfinite(self.value) else None
+
+
+@dataclass(frozen=True)
+class Table:
+    """`key` names it for programs and never changes; `title` is for people."""
+
+    key: str
+    title: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        key: str,
+        title: str,
+        columns: Mapping[str, Style],
+        rows: Iterable[Sequence[Any]],
+        notes: Iterable[str] = (),
+    ) -> "Table":
+        """From plain values, each in its column's style unless it is already a `Cell`."""
+        cells = tuple(
+            tuple(
+                value if isinstance(value, Cell) else Cell(value, style)
+                for value, style in zip(row, columns.values(), strict=True)
+            )
+            for row in rows
+        )
+        return cls(key, title, tuple(columns), cells, tuple(notes))
+
+    def is_numeric(self, column: int) -> bool:
+        return any(row[column].style != "text" for row in self.rows)
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        values = [[cell.plain for cell in row] for row in self.rows]
+        return pd.DataFrame(values, columns=list(self.columns))
+
+    def to_dict(self) -> dict[str, Any]:
+        formats = [[[c.style, c.places, c.formula] for c in row] for row in self.rows]
+        return {
+            "key": self.key,
+            "title": self.title,
+            "columns": list(self.columns),
+            "rows": [[cell.plain for cell in row] for row in self.rows],
+            "formats": formats,
+            "notes": list(self.notes),
+        }
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Table":
+        rows = tuple(
+            tuple(Cell(value, *shown) for value, shown in zip(row, formats, strict=True))
+            for row, formats in zip(stored["rows"], stored["formats"], strict=True)
+        )
+        return cls(
+            stored["key"], stored["title"], tuple(stored["columns"]), rows, tuple(stored["notes"])
+        )

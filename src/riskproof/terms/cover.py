@@ -1,0 +1,73 @@
+"""What a policy pays and what a treaty cedes, per occurrence and on the year's sum."""
+
+import math
+
+from riskproof.model.coverage import Coverage
+from riskproof.model.treaties import Excess, QuotaShare, Reinsurance, StopLoss, Treaty
+from riskproof.terms.piecewise import IDENTITY, Piecewise
+
+
+def policy_occurrence(coverage: Coverage) -> Piecewise:
+    """The payment on one ground-up loss."""
+    claim = Piecewise.line(coverage.scale)
+    if coverage.franchise:
+        franchise = coverage.franchise
+        claim = claim.then(Piecewise.of([(0.0, 0.0, 0.0), (franchise, franchise, 1.0)]))
+    return claim.then(Piecewise.layer(coverage.deductible, coverage.limit))
+
+
+def policy_annual(coverage: Coverage) -> Piecewise:
+    """The gross loss, from the year's sum of payments."""
+    return Piecewise.layer(coverage.aggregate_deductible, coverage.aggregate_limit)
+
+
+def treaty_occurrence(treaty: Treaty) -> Piecewise:
+    """The part of one occurrence that counts towards a treaty, at 100%."""
+    if isinstance(treaty, Excess):
+        return Piecewise.layer(treaty.retention, treaty.limit)
+    if isinstance(treaty, QuotaShare):
+        return Piecewise.layer(0.0, treaty.limit)
+    return IDENTITY
+
+
+def _within_annual_limit(treaty: Reinsurance) -> Piecewise:
+    loss = IDENTITY
+    if isinstance(treaty, StopLoss):
+        loss = Piecewise.layer(treaty.retention, treaty.limit)
+    return loss.then(Piecewise.layer(treaty.aggregate_deductible, treaty.annual_limit))
+
+
+def treaty_annual(treaty: Treaty) -> Piecewise:
+    """The ceded loss, from the year's sum of what counts towards the treaty."""
+    if not isinstance(treaty, Reinsurance):
+        return Piecewise.line(treaty.share)
+    ceded = _within_annual_limit(treaty) * treaty.share
+    premium = treaty.premium or 0.0
+    if corridor := treaty.corridor:
+        kept = Piecewise.layer(corridor.start * premium, (corridor.end - corridor.start) * premium)
+        ceded = ceded.then(IDENTITY - kept * corridor.share)
+    if treaty.loss_ratio_cap:
+        ceded = ceded.then(Piecewise.layer(0.0, treaty.loss_ratio_cap * premium))
+    return ceded
+
+
+def exhaustion(treaty: Treaty) -> tuple[Piecewise, float] | None:
+    """An occurrence term, and the year's sum of it at which a layer is exhausted.
+
+    A layer with no annual limit is exhausted by one whole occurrence limit. One with no limit
+    of either kind cannot be, and gets None.
+    """
+    if not isinstance(treaty, Excess | StopLoss):
+        return None
+    last = _within_annual_limit(treaty).pieces[-1]
+    if not last.slope:
+        return treaty_occurrence(treaty), last.start
+    if treaty.limit == math.inf:
+        return None
+    # A step takes its value from the left, so it is placed just short of the layer's top.
+    whole_limit = Piecewise.step((treaty.retention + treaty.limit) * (1 - 3e-10))
+    return whole_limit, 1.0
+
+
+def is_layer(treaty: Treaty) -> bool:
+    return isinstance(treaty, Excess | StopLoss)

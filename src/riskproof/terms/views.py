@@ -1,0 +1,41 @@
+"""Names for the annual amounts that a model defines."""
+
+from typing import NamedTuple
+
+from riskproof.model.consistency import TOTAL
+from riskproof.model.model import Model
+from riskproof.model.treaties import Pool
+
+GROSS, CEDED, NET, POOL = "gross", "ceded", "net", "pool"
+# What counts towards a layer's exhaustion; see `cover.exhaustion`.
+USED = "used"
+
+
+class View(NamedTuple):
+    """A coverage, a treaty or the total, and which side of it.
+
+    A coverage's ceded view may be narrowed to one `treaty`. Otherwise `ceded` leaves out a
+    pool, which is an exchange with no expected cost, so that gross = ceded + net in the mean.
+    """
+
+    subject: str
+    side: str
+    treaty: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.subject} {self.side}" + (f" to {self.treaty}" if self.treaty else "")
+
+
+def all_views(model: Model) -> list[View]:
+    """Every amount that a user can ask for."""
+    views = [View(name, side) for name in subjects(model) for side in (GROSS, CEDED, NET)]
+    for treaty in model.treaties:
+        views.append(View(treaty.name, CEDED))
+        if isinstance(treaty, Pool):
+            views.append(View(treaty.name, POOL))
+        views += [View(name, CEDED, treaty.name) for name in model.covered_by(treaty)]
+    return views
+
+
+def subjects(model: Model) -> list[str]:
+    return [*(coverage.name for coverage in model.coverages), TOTAL]
