@@ -108,3 +108,14 @@ __all__ = [
     "tvar",
     "var",
 ]
+
+
+def __getattr__(name: str) -> object:
+    import importlib
+    import pkgutil
+
+    for found in pkgutil.iter_modules([__path__[0] + "/api"] if name[0] != "_" else []):
+        module = importlib.import_module(f"riskproof.api.{found.name}")
+        if name in getattr(module, "__all__", ()):
+            return getattr(module, name)
+    raise AttributeError(name)

@@ -1,0 +1,49 @@
+"""Runs the code in the README and the docs, a page at a time, beside a copy of the examples.
+
+A `python` block is run. A `toml` or `csv` block whose first line is `# name.suffix` is saved under
+that name, and any other `toml` block is parsed. In an `sh` block each `riskproof` line is run, and
+must exit 0 unless it ends in `# exits N`.
+"""
+
+import re
+import shlex
+import shutil
+import tomllib
+
+import pytest
+from places import EXAMPLES, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture
+def beside_examples(tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_code_on_page_runs(page, beside_examples, cli):
+    names = {}
+    for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+        saved = re.match(r"# (\S+\.(?:toml|csv))\n", code)
+        if saved:
+            (beside_examples / saved[1]).write_text(code[saved.end() :], encoding="utf-8")
+        if language == "toml":
+            tomllib.loads(code)
+        elif language == "python":
+            exec(compile(code, page.name, "exec"), names)
+        elif language == "sh":
+            for line in re.findall(r"^riskproof (.*)", code.replace("\\\n", " "), re.MULTILINE):
+                status = re.search(r"# exits (\d)", line)
+                outcome = cli(*shlex.split(line, comments=True))
+                assert outcome.status == (int(status[1]) if status else 0), (line, outcome.err)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
