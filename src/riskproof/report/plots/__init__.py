@@ -1,0 +1,1 @@
+"""Plots, as matplotlib figures. Importing any module here imports matplotlib."""
