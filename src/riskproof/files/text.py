@@ -25,18 +25,24 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def read_text(path: Path, most_bytes: int) -> str:
-    """A file's text with plain line ends. Errors do not name the file; the caller does."""
+def read_bytes(path: Path, most_bytes: int) -> bytes:
+    """A file's contents. Errors do not name the file; the caller does."""
     try:
         if not path.is_file():
             what = "is not a file" if path.exists() else "does not exist"
             raise InputError(f"{what}; check the path")
-        with path.open("rb") as file:
-            data = file.read(most_bytes + 1)
+        if path.stat().st_size > most_bytes:
+            raise InputError(f"is larger than the limit of {most_bytes:,} bytes")
+        return path.read_bytes()
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read ({getattr(error, 'strerror', error)})") from None
-    if len(data) > most_bytes:
-        raise InputError(f"is larger than the limit of {most_bytes:,} bytes")
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    """A file's text with plain line ends."""
+    data = read_bytes(path, most_bytes)
     try:
         text = data.decode(marked_encoding(data) or "utf-8")
     except UnicodeDecodeError as error:

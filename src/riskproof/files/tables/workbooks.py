@@ -1,0 +1,104 @@
+"""Tables in Excel workbooks."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Sequence
+from typing import Any
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from riskproof.errors import Fault, InputError
+from riskproof.files.tables.grid import Grid, cells_of, check_size, check_unpacked, text_of
+from riskproof.files.tables.names import HEAD_ROWS, header_row, names_any, title_notes
+from riskproof.model.spec import shown, suggestion
+
+WORKBOOK_BYTES = 500_000_000
+SHEET_CELLS = 20_000_000
+
+_DAMAGED = "is damaged, or locked with a password; open it in Excel and save it again"
+_CELL_ADDRESS = re.compile(rb"""\br\s*=\s*["']([A-Za-z]*)(\d+)["']""")
+
+
+def workbook_grid(data: bytes, sheet: str | None, expected: Sequence[str]) -> Grid:
+    if data.startswith(b"PK"):
+        _check_archive(data)
+    sheets = _sheets(data, sheet)
+    name = _chosen(sheets, expected)
+    rows, head = sheets[name], _head(sheets[name])
+    check_size(len(rows), len(rows[0]))
+    at = header_row(head, expected)
+    columns = [cells_of(values[1:]) for values in zip(*rows[at:], strict=True)]
+    notes = [f"read the sheet {shown(name)}; for another, set sheet"] if len(sheets) > 1 else []
+    return Grid(head[at], columns, at + 2, notes + title_notes(head[:at]))
+
+
+def _check_archive(data: bytes) -> None:
+    """A sheet is held as a full rectangle, so one far-off cell could exhaust memory."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if "xl/workbook.xml" not in archive.namelist():
+                raise InputError(
+                    "is an archive but not an .xlsx workbook; unzip it, or save as one"
+                )
+            parts = archive.infolist()
+            check_unpacked(sum(part.file_size for part in parts), len(data), WORKBOOK_BYTES)
+            cells = sum(_cells_spanned(archive.read(part)) for part in parts)
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+        raise InputError(_DAMAGED) from None
+    if cells > SHEET_CELLS:
+        raise InputError(
+            f"spans more cells than the limit of {SHEET_CELLS:,}; "
+            "delete any far-off cells, or save the table as CSV"
+        )
+
+
+def _cells_spanned(part: bytes) -> int:
+    if b"sheetData" not in part:
+        return 0
+    rows, letters = 0, {b"A"}
+    for address in _CELL_ADDRESS.finditer(part):
+        if address[1]:
+            rows = max(rows, int(address[2][:12]))
+            letters.add(address[1][:6])
+    last = max(letters, key=lambda column: (len(column), column.upper())).upper()
+    return rows * sum((letter - 64) * 26**place for place, letter in enumerate(last[::-1]))
+
+
+def _sheets(data: bytes, wanted: str | None) -> dict[str, list[list[Any]]]:
+    """The rows of the wanted sheet, or else of every visible sheet that has any."""
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        listed = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        names = [sheet.name for sheet in listed if sheet.visible == SheetVisibleEnum.Visible]
+        if wanted is not None:
+            names = [s.name for s in listed if s.name.casefold() == wanted.casefold()]
+        sheets = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # A panic in the Rust reader is not an Exception.
+        raise InputError(_DAMAGED) from None
+    if wanted is not None and not sheets:
+        cure = suggestion(wanted, (sheet.name for sheet in listed))
+        raise InputError([Fault(("sheet",), f"{shown(wanted)} is not in the workbook; {cure}")])
+    return {name: rows for name, rows in sheets.items() if rows}
+
+
+def _head(rows: list[list[Any]]) -> list[list[str]]:
+    return [[text_of(cell) for cell in row] for row in rows[:HEAD_ROWS]]
+
+
+def _chosen(sheets: dict[str, list[list[Any]]], expected: Sequence[str]) -> str:
+    if not sheets:
+        raise InputError("has no cells; give it a header and rows")
+    fitting = [n for n, rows in sheets.items() if any(names_any(r, expected) for r in _head(rows))]
+    names = fitting or list(sheets)
+    if len(names) > 1:
+        listed = ", ".join(map(shown, names[:30]))
+        raise InputError(
+            f"has several sheets that could be the table; set sheet to one of {listed}"
+        )
+    return names[0]
