@@ -1,14 +1,198 @@
 """A coverage's own history, from which its parameters are fitted."""
 
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from riskproof.arrays import Array
 from riskproof.model.family import Family
-from riskproof.model.numbers import Amount
+from riskproof.model.frequencies import Binomial, FixedCount, Poisson
+from riskproof.model.losses import CALENDAR, AnyLosses, Losses, Observed
+from riskproof.model.numbers import Name, Positive, Range, Share
+from riskproof.model.severities import Severity
+from riskproof.model.severities.fitting import listing_faults
 from riskproof.model.spec import Complaints, Spec
+
+MOST_PERIODS = 1_000
+_LARGEST_LOSS_RATIO = 20
+
+Exposures = Annotated[tuple[Positive, ...], Field(max_length=MOST_PERIODS)]
+Counts = Annotated[
+    tuple[Annotated[int, Range(0, 1e12, whole=True)], ...], Field(max_length=MOST_PERIODS)
+]
+
+
+def _length_faults(spec: Spec, *keys: str) -> Complaints:
+    wanted = len(spec.exposures)  # type: ignore[attr-defined]
+    for key in keys:
+        if (count := len(getattr(spec, key))) not in (0, wanted):
+            yield key, f"has {count} items but exposures has {wanted}; give one for each"
+
+
+class Peers(Spec):
+    """A group's members outside the model: the total exposure and claims of each."""
+
+    exposures: Annotated[Exposures, Field(min_length=1)]
+    counts: Annotated[Counts, Field(min_length=1)]
+
+    def faults(self) -> Complaints:
+        yield from _length_faults(self, "counts")
 
 
 class Experience(Spec):
-    exposures: tuple[Amount, ...] = ()
-    counts: tuple[Amount, ...] = ()
+    """`exposures` and `counts` by year fit a frequency, and `losses` a severity or an annual loss.
 
-    def fit_faults(self, families: dict[str, Family]) -> Complaints:
+    `reported` is the share of each year's claims known so far. `loss_ratios`, times the coming
+    year's `premium`, stand for annual losses. Claim rates are partly pooled among the coverages
+    of one `group`, and with `peers`.
+    """
+
+    exposures: Exposures = ()
+    counts: Counts = ()
+    reported: tuple[Share, ...] = ()
+    years: tuple[Annotated[int, Range(CALENDAR.low, CALENDAR.high, whole=True)], ...] = ()
+    losses: AnyLosses | None = None
+    loss_ratios: AnyLosses | None = None
+    premium: Positive | None = None
+    group: Name | None = None
+    peers: Peers | None = None
+
+    @classmethod
+    def unknown_key(cls, key: str) -> str:
+        if key in Losses.model_fields or key in ("file", "column"):
+            return f"belongs inside losses, as in losses = {{ {key} = ... }}"
+        return super().unknown_key(key)
+
+    @classmethod
+    def key_faults(cls, given: Mapping[str, Any]) -> Complaints:
+        for key in ("counts", "reported", "years", "group", "peers"):
+            if key in given and "exposures" not in given:
+                yield "exposures", f"is missing; {key} needs it"
+                break
+        if "loss_ratios" in given and "losses" in given:
+            yield "loss_ratios", "cannot go with losses; keep one of them"
+        elif "loss_ratios" in given and "premium" not in given:
+            yield "premium", "is missing; give the coming year's, to turn ratios into losses"
+        elif "premium" in given and "loss_ratios" not in given:
+            yield "premium", "applies only to loss_ratios; remove it"
+
+    def faults(self) -> Complaints:
+        if not self.exposures and self.listing is None:
+            yield "", "is empty; give exposures with counts, or losses"
+        yield from _length_faults(self, "counts", "reported", "years")
+        if len(set(self.years)) < len(self.years):
+            yield "years", "names a year twice; give each one entry"
+        if self.loss_ratios and np.any(np.array(self.loss_ratios.values) > _LARGEST_LOSS_RATIO):
+            yield "loss_ratios", f'must be at most {_LARGEST_LOSS_RATIO}; write 0.65 or "65%"'
+        if self.exposures and not self.counts:
+            yield from self._counting_faults()
+        if self.exposures and self._threshold_moves and self._calendar() is None:
+            yield "years", "is missing; a trend moves the threshold, so give each exposure's year"
+
+    def _counting_faults(self) -> Complaints:
+        if self.losses is None or not (
+            len(self.exposures) == 1 or (self.years and self.losses.date)
+        ):
+            yield "counts", "is missing; give one for each exposure, or years and dated losses"
+        elif self.years and (outside := (~np.isin(self.losses.dates() // 1, self.years)).sum()):
+            yield "years", f"leaves out the dates of {outside:,} of the losses; add their years"
+
+    @property
+    def listing(self) -> Losses | None:
+        return self.losses or self.loss_ratios
+
+    def observed(self) -> Observed:
+        return (self.listing or Losses(values=())).observed(self.premium or 1.0)
+
+    @property
+    def is_pooled(self) -> bool:
+        return self.group is not None or self.peers is not None
+
+    def claim_counts(self) -> Array:
+        """One for each exposure: as given, or else counted from the listing."""
+        if self.counts or self.losses is None:
+            return np.array(self.counts, dtype=float)
+        if len(self.exposures) == 1:
+            return np.array([float(len(self.observed().amounts))])
+        return 1.0 * (self.losses.dates() // 1 == np.array(self.years)[:, None]).sum(1)
+
+    @property
+    def _threshold_moves(self) -> bool:
+        return bool(self.losses and self.losses.trend and self.losses.threshold)
+
+    def _calendar(self) -> Array | None:
+        """A row for each exposure, of the years that it spans."""
+        if self.years:
+            return np.array(self.years)[:, None]
+        if self.losses is None or not len(dates := self.losses.dates()):
+            return None
+        # One exposure is spread evenly over the years of the listing.
+        span = np.arange(dates.min() // 1, dates.max() // 1 + 1)
+        return span[None, :] if len(self.exposures) == 1 else None
+
+    def count_thresholds(self) -> Array:
+        """A row for each exposure, of the trended amounts above which its claims were counted."""
+        threshold = self.losses.threshold if self.losses else 0.0
+        calendar = self._calendar()
+        if self.losses and self._threshold_moves and calendar is not None:
+            return threshold * self.losses.growth(calendar + 0.5)
+        return np.full((1, 1), threshold)
+
+    def fit_faults(self, families: Mapping[str, Family]) -> Complaints:
         """What stops this experience from fitting a coverage's families, given by their keys."""
-        yield from ()
+        if not any(family.unknowns() for family in families.values()):
+            yield "experience", "has nothing to fit; leave a parameter out, or give it a prior"
+            return
+        key = "annual_loss" if "annual_loss" in families else "severity"
+        size = families[key]
+        assert isinstance(size, Severity)
+        if key == "annual_loss":
+            yield from self._annual_faults()
+        else:
+            yield from self._frequency_faults(families["frequency"], size)
+        if self.listing is not None and size.unknowns():
+            yield from ((key, why) for why in listing_faults(size, self.observed()))
+        elif size.missing():
+            yield key, f"lacks {', '.join(size.missing())}; give each, or add losses to experience"
+        elif self.listing is not None and self.counts and not self.listing.threshold:
+            yield "experience: losses", f"has nothing to fit; leave out a parameter of the {key}"
+
+    def _annual_faults(self) -> Complaints:
+        if self.exposures:
+            yield (
+                "experience: exposures",
+                "does not apply to an annual_loss; give losses at ultimate and at the coming "
+                "year's exposure, or loss_ratios",
+            )
+        if self.listing and (self.listing.threshold or not all(v > 0 for v in self.listing.values)):
+            yield (
+                "experience",
+                "an annual_loss needs every year, each above zero, and no threshold; where some "
+                "years have no loss, fit a frequency and a severity",
+            )
+
+    def _frequency_faults(self, frequency: Family, size: Severity) -> Complaints:
+        if self.loss_ratios is not None:
+            yield "experience: loss_ratios", "fits only an annual_loss; give losses"
+        if not self.exposures:
+            if frequency.missing():
+                lacking = ", ".join(frequency.missing())
+                yield "frequency", f"lacks {lacking}; give each, or add exposures and counts"
+            return
+        informs_size = size.unknowns() and self.count_thresholds().any()
+        if isinstance(frequency, FixedCount) or not (frequency.unknowns() or informs_size):
+            yield (
+                "experience: exposures",
+                "has nothing to fit, as the frequency is fixed; remove it",
+            )
+        elif self.is_pooled and not (isinstance(frequency, Poisson) and frequency.unknowns()):
+            yield "frequency", "must be poisson to be pooled, with its rate left out or a prior"
+        elif isinstance(frequency, Binomial):
+            trials = np.array(self.exposures)
+            if np.any(trials % 1) or np.any(self.claim_counts() > trials):
+                yield (
+                    "experience: exposures",
+                    "must be whole, and at least the counts, for a binomial",
+                )

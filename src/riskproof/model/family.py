@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, get_args
 
 from pydantic import PlainValidator
 
@@ -66,6 +66,22 @@ class Family(Spec):
         for at, part in self.parts().items():
             found |= {f"{at}.{name}": prior for name, prior in part.priors().items()}
         return found
+
+    def unknowns(self) -> list[str]:
+        """The paths of parameters that are left out or have a prior."""
+        return [*self.missing(), *self.priors()]
+
+    def allowed(self, path: str) -> Range | None:
+        """The range of the parameter at this path, or None where no prior can go."""
+        for at, part in self.parts().items():
+            if path.startswith(at + "."):
+                return part.allowed(path[len(at) + 1 :])
+        field = type(self).model_fields.get(path)
+        if field is None:
+            return None
+        optional = (mark for choice in get_args(field.annotation) for mark in get_args(choice))
+        marks = (m for m in (*field.metadata, *optional) if isinstance(m, NumberOrPrior))
+        return next((mark.allowed for mark in marks), None)
 
     def with_values(self, values: Mapping[str, Value]) -> Any:
         """An unchecked copy with the parameters at these paths set, to numbers or arrays."""

@@ -2,9 +2,11 @@
 
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import PlainValidator
+from scipy.special import betaln, gammaln, xlog1py, xlogy
 
-from riskproof.arrays import Value
+from riskproof.arrays import Array, Value
 from riskproof.model.family import Family, ProbabilityParameter, RateParameter
 from riskproof.model.numbers import Range
 from riskproof.model.spec import choose
@@ -15,6 +17,14 @@ class Frequency(Family):
         """Expected claims a year for one unit."""
         return self[self.FORMS[0][0]]
 
+    def log_probability(self, counts: Array, exposures: Array, seen: Array) -> Array:
+        """Of each year's count, where each claim has the chance `seen` of being counted."""
+        raise NotImplementedError
+
+    def draw_seen(self, random: np.random.Generator, exposures: Array, seen: Array) -> Array:
+        """Counts from that same law."""
+        raise NotImplementedError
+
 
 class Poisson(Frequency):
     """`rate` claims a year for each unit."""
@@ -22,6 +32,13 @@ class Poisson(Frequency):
     FORMS = (("rate",),)
     family: Literal["poisson"] = "poisson"
     rate: RateParameter | None = None
+
+    def log_probability(self, counts: Array, exposures: Array, seen: Array) -> Array:
+        mean = self["rate"] * exposures * seen
+        return xlogy(counts, mean) - mean - gammaln(counts + 1)
+
+    def draw_seen(self, random: np.random.Generator, exposures: Array, seen: Array) -> Array:
+        return random.poisson(self["rate"] * exposures * seen)
 
 
 class Binomial(Frequency):
@@ -31,6 +48,14 @@ class Binomial(Frequency):
     family: Literal["binomial"] = "binomial"
     probability: ProbabilityParameter | None = None
 
+    def log_probability(self, counts: Array, exposures: Array, seen: Array) -> Array:
+        chance, others = self["probability"] * seen, exposures - counts
+        ways = -np.log1p(exposures) - betaln(counts + 1, others + 1)
+        return ways + xlogy(counts, chance) + xlog1py(others, -chance)
+
+    def draw_seen(self, random: np.random.Generator, exposures: Array, seen: Array) -> Array:
+        return random.binomial(exposures.astype(int), self["probability"] * seen)
+
 
 class NegativeBinomial(Frequency):
     """Poisson, with one gamma multiplier a year for all units: variance n + `contagion` n^2."""
@@ -39,6 +64,21 @@ class NegativeBinomial(Frequency):
     family: Literal["negative_binomial"] = "negative_binomial"
     rate: RateParameter | None = None
     contagion: RateParameter | None = None
+
+    @property
+    def _shape(self) -> Value:
+        return 1 / np.maximum(self["contagion"], 1e-14)
+
+    def log_probability(self, counts: Array, exposures: Array, seen: Array) -> Array:
+        shape = self._shape
+        odds = self["rate"] * exposures * seen / shape
+        ways = -np.log(counts + shape) - betaln(shape, counts + 1)
+        return ways + xlogy(counts, odds) - (counts + shape) * np.log1p(odds)
+
+    def draw_seen(self, random: np.random.Generator, exposures: Array, seen: Array) -> Array:
+        return random.poisson(
+            random.gamma(self._shape, self["rate"] * exposures * seen / self._shape)
+        )
 
 
 class FixedCount(Frequency):

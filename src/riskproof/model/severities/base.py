@@ -7,6 +7,7 @@ from pydantic import PlainValidator
 
 from riskproof.arrays import Array, Value
 from riskproof.model.family import PRIORS, Family
+from riskproof.model.severities.weak import PriorTable
 from riskproof.model.spec import choose
 
 SEVERITIES: dict[str, type["Severity"]] = {}
@@ -31,6 +32,34 @@ class Severity(Family):
         """P(X > x)."""
         raise NotImplementedError
 
+    def log_survival(self, x: Array) -> Array:
+        """Override this where the survival itself would round to zero."""
+        with np.errstate(divide="ignore"):
+            return np.log(self.survival(x))
+
+    @property
+    def has_density(self) -> bool:
+        """Whether the family can be fitted to losses."""
+        return False
+
+    def log_density(self, x: Array) -> Array:
+        """By default, from the slope of the log-survival."""
+        step = 1e-5
+        with np.errstate(divide="ignore", invalid="ignore"):
+            fall = self.log_survival(x * (1 - step)) - self.log_survival(x * (1 + step))
+            return np.where(fall > 0, np.log(fall / (2 * step * x)) + self.log_survival(x), -np.inf)
+
+    def weak_priors(self, amounts: Array) -> dict[str, PriorTable]:
+        """A default prior for each parameter that can be left out, scaled to these losses."""
+        return {}
+
+    def room(self, path: str, least: float, most: float) -> tuple[Value, Value]:
+        """The range in which a parameter keeps losses from `least` to `most` possible.
+
+        Parameters are set from the last declared to the first, and are NaN until then.
+        """
+        return -np.inf, np.inf
+
     def tail_index(self) -> Value:
         """Moments of this order and above are infinite."""
         return np.inf
@@ -53,6 +82,10 @@ class Continuous(Severity):
     """A family with no atoms."""
 
     IS_PRIOR = True
+
+    @property
+    def has_density(self) -> bool:
+        return True
 
     def moment(self, order: int) -> Value:
         """E[X^order], or None for a family with no formula."""

@@ -3,11 +3,12 @@
 from typing import Literal
 
 import numpy as np
-from scipy.special import betainc, betainccinv, poch
+from scipy.special import betainc, betainccinv, betaln, poch, xlog1py, xlogy
 
 from riskproof.arrays import Array, Value
 from riskproof.model.family import PositiveParameter
 from riskproof.model.severities.base import Continuous
+from riskproof.model.severities.weak import PriorTable, weak_shape
 
 
 class Beta(Continuous):
@@ -21,6 +22,17 @@ class Beta(Continuous):
 
     def survival(self, x: Array) -> Array:
         return self.moment_share(x, 0, above=True)
+
+    def log_density(self, x: Array) -> Array:
+        a, b, part = self["a"], self["b"], x / self["scale"]
+        inside = xlogy(a - 1, part) + xlog1py(b - 1, -part) - betaln(a, b) - np.log(self["scale"])
+        return np.where(part <= 1, inside, -np.inf)
+
+    def weak_priors(self, amounts: Array) -> dict[str, PriorTable]:
+        return {"a": weak_shape(2.0), "b": weak_shape(2.0)}
+
+    def room(self, path: str, least: float, most: float) -> tuple[Value, Value]:
+        return most if path == "scale" else -np.inf, np.inf
 
     def inverse_survival(self, chance: Array) -> Array:
         return self["scale"] * betainccinv(self["a"], self["b"], chance)

@@ -8,6 +8,7 @@ from scipy.special import betainc, betaln, expit
 from riskproof.arrays import Array, Value
 from riskproof.model.family import PositiveParameter, ShapeParameter
 from riskproof.model.severities.base import Continuous
+from riskproof.model.severities.weak import PriorTable, Rough, weak_amount, weak_shape
 
 
 class Burr(Continuous):
@@ -24,7 +25,26 @@ class Burr(Continuous):
             return self["gamma"] * np.log(x / self["scale"])
 
     def survival(self, x: Array) -> Array:
-        return np.exp(-self["alpha"] * np.logaddexp(0, self._log_odds(x)))
+        return np.exp(self.log_survival(x))
+
+    def log_survival(self, x: Array) -> Array:
+        return -self["alpha"] * np.logaddexp(0, self._log_odds(x))
+
+    def log_density(self, x: Array) -> Array:
+        log_odds = self._log_odds(x)
+        # Several times as fast as logaddexp.
+        log_total = np.maximum(log_odds, 0) + np.log1p(np.exp(-np.abs(log_odds)))
+        front = np.log(self["alpha"] * self["gamma"]) - np.log(x)
+        return front + log_odds - (self["alpha"] + 1) * log_total
+
+    def weak_priors(self, amounts: Array) -> dict[str, PriorTable]:
+        """Centred on the log-logistic, which has an `alpha` of 1."""
+        rough = Rough.of(amounts)
+        return {
+            "alpha": weak_shape(1.0),
+            "gamma": weak_shape(np.pi / np.sqrt(3) / rough.log_sd),
+            "scale": weak_amount(np.exp(rough.log_mean)),
+        }
 
     def inverse_survival(self, chance: Array) -> Array:
         hazard = -np.log(chance) / self["alpha"]

@@ -11,6 +11,7 @@ from riskproof.arrays import Array, Value
 from riskproof.model.family import Family, ProbabilityParameter
 from riskproof.model.numbers import Positive, Probability, share_faults
 from riskproof.model.severities.base import AnySeverity, Severity
+from riskproof.model.severities.weak import PriorTable
 from riskproof.model.spec import Complaints
 
 
@@ -37,6 +38,16 @@ class Mixture(Severity):
 
     def survival(self, x: Array) -> Array:
         return reduce(np.add, (weight * part.survival(x) for weight, part in self.possible()))
+
+    def log_survival(self, x: Array) -> Array:
+        return reduce(np.logaddexp, (np.log(w) + p.log_survival(x) for w, p in self.possible()))
+
+    @property
+    def has_density(self) -> bool:
+        return all(part.has_density for _, part in self.possible())
+
+    def log_density(self, x: Array) -> Array:
+        return reduce(np.logaddexp, (np.log(w) + p.log_density(x) for w, p in self.possible()))
 
     def support(self) -> tuple[Value, Value]:
         lows, highs = zip(*(part.support() for _, part in self.possible()), strict=True)
@@ -88,6 +99,45 @@ class Spliced(Severity):
         body = (self.body.survival(np.minimum(x, self.threshold)) - body_beyond) / (1 - body_beyond)
         tail = self.tail.survival(np.maximum(x, self.threshold)) / tail_beyond
         return (1 - self["tail_probability"]) * body + self["tail_probability"] * tail
+
+    def _log_tail_weight(self) -> Value:
+        return np.log(self["tail_probability"]) - self.tail.log_survival(np.array(self.threshold))
+
+    def log_survival(self, x: Array) -> Array:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            tail = self._log_tail_weight() + self.tail.log_survival(x)
+            return np.where(x >= self.threshold, tail, super().log_survival(x))
+
+    @property
+    def has_density(self) -> bool:
+        return self.body.has_density and self.tail.has_density
+
+    def log_density(self, x: Array) -> Array:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            log_density = self._log_tail_weight() + self.tail.log_density(x)
+            if np.all(x > self.threshold):
+                return log_density
+            weight = (1 - self["tail_probability"]) / (1 - self.beyond_threshold()[0])
+            body = np.log(weight) + self.body.log_density(x)
+        return np.where(x > self.threshold, log_density, body)
+
+    def weak_priors(self, amounts: Array) -> dict[str, PriorTable]:
+        above = amounts > self.threshold
+        sides = (("body", self.body, amounts[~above]), ("tail", self.tail, amounts[above]))
+        return {
+            f"{at}.{name}": prior
+            for at, part, own in sides
+            if len(own)
+            for name, prior in part.weak_priors(own).items()
+        }
+
+    def room(self, path: str, least: float, most: float) -> tuple[Value, Value]:
+        at, _, rest = path.partition(".")
+        if at == "tail" and most > self.threshold:
+            return self.tail.room(rest, max(least, self.threshold), most)
+        if at == "body" and least <= self.threshold:
+            return self.body.room(rest, least, min(most, self.threshold))
+        return super().room(path, least, most)
 
     def support(self) -> tuple[Value, Value]:
         return self.body.support()[0], self.tail.support()[1]

@@ -3,11 +3,12 @@
 from typing import Literal
 
 import numpy as np
-from scipy.special import gammainc, gammaincc, gammainccinv, poch
+from scipy.special import gammainc, gammaincc, gammainccinv, gammaln, poch, xlogy
 
 from riskproof.arrays import Array, Value
 from riskproof.model.family import CvParameter, PositiveParameter
 from riskproof.model.severities.base import Continuous
+from riskproof.model.severities.weak import PriorTable, Rough, weak_amount, weak_shape
 
 
 class Gamma(Continuous):
@@ -27,6 +28,28 @@ class Gamma(Continuous):
 
     def survival(self, x: Array) -> Array:
         return self.moment_share(x, 0, above=True)
+
+    def log_survival(self, x: Array) -> Array:
+        """Where the survival underflows, by Legendre's continued fraction (DLMF 8.9.2)."""
+        direct = super().log_survival(x)
+        if np.all(direct > -600):
+            return direct
+        shape, scale = self.natural()
+        fraction = gap = x / scale - shape
+        with np.errstate(all="ignore"):
+            for term in range(8, 0, -1):
+                fraction = gap + 2 * term - 1 - term * (term - shape) / fraction
+            return np.where(direct > -600, direct, self.log_density(x) + np.log(x / fraction))
+
+    def log_density(self, x: Array) -> Array:
+        shape, scale = self.natural()
+        return xlogy(shape - 1, x) - x / scale - (gammaln(shape) + shape * np.log(scale))
+
+    def weak_priors(self, amounts: Array) -> dict[str, PriorTable]:
+        rough = Rough.of(amounts)
+        shape = rough.cv**-2
+        natural = {"shape": weak_shape(shape), "scale": weak_amount(rough.mean / shape)}
+        return natural | rough.mean_and_cv()
 
     def inverse_survival(self, chance: Array) -> Array:
         shape, scale = self.natural()

@@ -3,12 +3,19 @@
 from typing import Annotated, Literal
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import log_ndtr, ndtr, ndtri
 
 from riskproof.arrays import Array, Value
 from riskproof.model.family import CvParameter, Family, NumberOrPrior, PositiveParameter
 from riskproof.model.numbers import Range
 from riskproof.model.severities.base import Continuous
+from riskproof.model.severities.weak import (
+    AMOUNT_SPREAD,
+    PriorTable,
+    Rough,
+    weak_amount,
+    weak_shape,
+)
 
 
 class Lognormal(Continuous):
@@ -36,6 +43,25 @@ class Lognormal(Continuous):
 
     def survival(self, x: Array) -> Array:
         return ndtr(-self._score(x, 0))
+
+    def log_survival(self, x: Array) -> Array:
+        return log_ndtr(-self._score(x, 0))
+
+    def log_density(self, x: Array) -> Array:
+        return (
+            -(self._score(x, 0) ** 2) / 2
+            - np.log(x)
+            - np.log(self.natural()[1] * np.sqrt(2 * np.pi))
+        )
+
+    def weak_priors(self, amounts: Array) -> dict[str, PriorTable]:
+        rough = Rough.of(amounts)
+        return {
+            "mu": {"family": "normal", "mean": rough.log_mean, "sd": AMOUNT_SPREAD},
+            "sigma": weak_shape(rough.log_sd),
+            "sd": weak_amount(rough.mean * rough.cv),
+            **rough.mean_and_cv(),
+        }
 
     def inverse_survival(self, chance: Array) -> Array:
         mu, sigma = self.natural()

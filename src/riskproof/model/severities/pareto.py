@@ -20,6 +20,7 @@ from riskproof.model.family import (
 )
 from riskproof.model.numbers import Range
 from riskproof.model.severities.base import Continuous
+from riskproof.model.severities.weak import PriorTable, weak_amount, weak_shape
 
 
 def _decay_integral(rate: Value, hazard: Array) -> Array:
@@ -47,6 +48,19 @@ class ParetoType(Continuous):
 
     def survival(self, x: Array) -> Array:
         return np.exp(-self._hazard(x))
+
+    def log_survival(self, x: Array) -> Array:
+        return -self._hazard(x)
+
+    def log_density(self, x: Array) -> Array:
+        shape, scale, threshold = self.natural()
+        hazard = self._hazard(x)
+        with np.errstate(invalid="ignore"):
+            inside = -np.log(scale) - (1 + shape) * hazard
+        return np.where((x >= threshold) & (hazard < np.inf), inside, -np.inf)
+
+    def room(self, path: str, least: float, most: float) -> tuple[Value, Value]:
+        return -np.inf, least if path == "threshold" else np.inf
 
     def inverse_survival(self, chance: Array) -> Array:
         return self._at_hazard(-np.log(chance))
@@ -93,6 +107,20 @@ class GeneralizedPareto(ParetoType):
     def natural(self) -> tuple[Value, Value, Value]:
         return self["shape"], self["scale"], self["threshold"]
 
+    def weak_priors(self, amounts: Array) -> dict[str, PriorTable]:
+        excess = amounts - (self.threshold if isinstance(self.threshold, float) else 0.0)
+        scale = np.median(excess[excess > 0] if excess.max() > 0 else amounts)
+        return {"shape": {"family": "normal", "mean": 0, "sd": 1}, "scale": weak_amount(scale)}
+
+    def room(self, path: str, least: float, most: float) -> tuple[Value, Value]:
+        """A negative shape ends the claims. Below -1 the density would be infinite at that end."""
+        reach = most - self["threshold"]
+        if path == "shape":
+            return np.maximum(-self["scale"] / reach, -1.0), np.inf
+        if path == "scale":
+            return -self["shape"] * reach, np.inf
+        return super().room(path, least, most)
+
 
 class Pareto(ParetoType):
     """Survival (`threshold` / x)^`alpha` above the threshold."""
@@ -105,6 +133,9 @@ class Pareto(ParetoType):
     def natural(self) -> tuple[Value, Value, Value]:
         return 1 / self["alpha"], self["threshold"] / self["alpha"], self["threshold"]
 
+    def weak_priors(self, amounts: Array) -> dict[str, PriorTable]:
+        return {"alpha": weak_shape(2.0), "threshold": weak_amount(amounts.min())}
+
 
 class Lomax(ParetoType):
     """Survival (1 + x / `scale`)^-`alpha`."""
@@ -116,3 +147,6 @@ class Lomax(ParetoType):
 
     def natural(self) -> tuple[Value, Value, Value]:
         return 1 / self["alpha"], self["scale"] / self["alpha"], 0.0
+
+    def weak_priors(self, amounts: Array) -> dict[str, PriorTable]:
+        return {"alpha": weak_shape(2.0), "scale": weak_amount(2 * np.median(amounts))}

@@ -23,6 +23,9 @@ class Normal(Continuous):
     def survival(self, x: Array) -> Array:
         return ndtr((self.mean - x) / self.sd)
 
+    def log_density(self, x: Array) -> Array:
+        return -(((x - self.mean) / self.sd) ** 2) / 2 - np.log(self.sd * np.sqrt(2 * np.pi))
+
     def inverse_survival(self, chance: Array) -> Array:
         return self.mean - self.sd * ndtri(chance)
 
@@ -45,6 +48,10 @@ class Uniform(Continuous):
 
     def survival(self, x: Array) -> Array:
         return np.clip((self.upper - x) / (self.upper - self.lower), 0, 1)
+
+    def log_density(self, x: Array) -> Array:
+        inside = (x >= self.lower) & (x <= self.upper)
+        return np.where(inside, -np.log(self.upper - self.lower), -np.inf)
 
     def inverse_survival(self, chance: Array) -> Array:
         return self.upper - chance * (self.upper - self.lower)

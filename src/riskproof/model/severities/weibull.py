@@ -8,6 +8,7 @@ from scipy.special import digamma, gamma, gammainc, gammaincc, gammaln
 from riskproof.arrays import Array, Value
 from riskproof.model.family import CvParameter, PositiveParameter, ShapeParameter
 from riskproof.model.severities.base import Continuous
+from riskproof.model.severities.weak import PriorTable, Rough, weak_amount, weak_shape
 
 
 def shape_for_cv(cv: Value) -> Value:
@@ -38,9 +39,23 @@ class Weibull(Continuous):
         return shape, self["mean"] / gamma(1 + 1 / shape)
 
     def survival(self, x: Array) -> Array:
+        return np.exp(self.log_survival(x))
+
+    def log_survival(self, x: Array) -> Array:
         shape, scale = self.natural()
         with np.errstate(over="ignore"):
-            return np.exp(-((x / scale) ** shape))
+            return -((x / scale) ** shape)
+
+    def log_density(self, x: Array) -> Array:
+        shape, scale = self.natural()
+        log_hazard = shape * (np.log(x) - np.log(scale))
+        return np.log(shape) - np.log(x) + log_hazard - np.exp(log_hazard)
+
+    def weak_priors(self, amounts: Array) -> dict[str, PriorTable]:
+        rough = Rough.of(amounts)
+        shape = np.pi / np.sqrt(6) / rough.log_sd
+        scale = np.exp(rough.log_mean + np.euler_gamma / shape)
+        return {"shape": weak_shape(shape), "scale": weak_amount(scale), **rough.mean_and_cv()}
 
     def inverse_survival(self, chance: Array) -> Array:
         shape, scale = self.natural()

@@ -1,0 +1,59 @@
+"""Posteriors that need no sampler: a prior alone, gamma with Poisson, and beta with binomial."""
+
+import numpy as np
+
+from riskproof.arrays import Array
+from riskproof.bayes.by_draw import GROUPS
+from riskproof.bayes.likelihood import CountHistory
+from riskproof.bayes.priors import Unknown
+from riskproof.errors import InputError
+from riskproof.model.frequencies import Binomial, Frequency, Poisson
+from riskproof.model.severities import Beta, Gamma, Severity
+
+_NEGLIGIBLE = 1e-9
+# A prior with more of its weight than this on impossible values is a mistake.
+_MOST_CUT = 0.25
+_FINE_LEVELS = (np.arange(100_000) + 0.5) / 100_000
+
+
+def conjugate(
+    frequency: Frequency, prior: Severity, history: CountHistory, seen: Array
+) -> Severity | None:
+    """The posterior of a frequency's one parameter, where it has a closed form."""
+    claims, exposure = history.counts.sum(), history.exposures @ seen
+    if isinstance(frequency, Poisson) and isinstance(prior, Gamma):
+        shape, scale = prior.natural()
+        return Gamma(shape=shape + claims, scale=1 / (1 / scale + exposure))
+    standard_beta = isinstance(prior, Beta) and prior.scale == 1
+    if isinstance(frequency, Binomial) and standard_beta and np.all(seen == 1):
+        return Beta(a=prior["a"] + claims, b=prior["b"] + exposure - claims)
+    return None
+
+
+def stratified_levels(random: np.random.Generator, count: int) -> Array:
+    """Uniform draws in consecutive groups, each of which covers (0, 1) evenly by itself."""
+    sizes = np.bincount(np.arange(count) * GROUPS // count)
+    return np.concatenate([(random.permutation(n) + 1 - random.random(n)) / n for n in sizes if n])
+
+
+def drawn(unknown: Unknown, law: Severity, levels: Array) -> tuple[Array, float]:
+    """Draws of a parameter from its law, within its allowed range, and their exact mean."""
+    low, high = unknown.bounds
+    top, bottom = law.survival(np.array([low, high]))
+    if top - bottom < 1 - _MOST_CUT:
+        raise InputError(
+            f"{unknown.path}: {1 - top + bottom:.0%} of its prior is outside {unknown.allowed.low:g} "
+            f"to {unknown.allowed.high:g}, the values allowed; narrow the prior"
+        )
+
+    def at(chances: Array) -> Array:
+        values = law.inverse_survival(bottom + chances * (top - bottom))
+        return np.clip(values, low + np.finfo(float).tiny ** 0.25, high)
+
+    mean = law.moment(1) if hasattr(law, "moment") and top - bottom > 1 - _NEGLIGIBLE else None
+    if mean is None and low >= 0 and hasattr(law, "areas") and top - bottom > 1 - _NEGLIGIBLE:
+        areas = law.areas(np.array([0, np.inf]), 1)
+        mean = None if areas is None else areas[0]
+    if mean is not None and not np.isfinite(mean):
+        raise InputError(f"{unknown.path}: its prior has no mean; use one with a lighter tail")
+    return at(levels), float(at(_FINE_LEVELS).mean() if mean is None else mean)

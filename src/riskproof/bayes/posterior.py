@@ -1,0 +1,68 @@
+"""A posterior: draws of each uncertain parameter, how they were got, and what they were fitted to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from riskproof.arrays import Array
+from riskproof.bayes.fingerprint import differences
+from riskproof.errors import Fault, InputError
+from riskproof.model.model import Model
+
+PRIOR_ALONE, CONJUGATE, SAMPLED, SUPPLIED = "prior alone", "conjugate", "NUTS", "supplied"
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    r_hat: float
+    ess_bulk: float
+    ess_tail: float
+    divergences: int
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    """`chains` has a row of draws for each chain. `estimate` is what process figures use."""
+
+    path: str
+    chains: Array
+    estimate: float
+    prior: str
+    method: str
+    diagnostics: Diagnostics | None = None
+    # False for a group's own mean and spread, which no engine reads.
+    in_model: bool = True
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Posterior:
+    parameters: tuple[Parameter, ...]
+    # Digests of the priors and data that it was fitted to.
+    fingerprint: Mapping[str, str]
+    # Why the draws cannot be trusted. With any, there is no verdict.
+    problems: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    # For each coverage with a listing, what became of its rows.
+    rows: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    # Which draws, by chain, ended a divergent trajectory.
+    diverging: Array | None = None
+
+    @cached_property
+    def draws(self) -> dict[str, Array]:
+        """By paths such as `book.frequency.rate`, one chain after another."""
+        return {p.path: p.chains.ravel() for p in self.parameters if p.in_model}
+
+    @property
+    def means(self) -> dict[str, float]:
+        """The values at which process figures fix the parameters."""
+        return {p.path: p.estimate for p in self.parameters if p.in_model}
+
+    def check_matches(self, model: Model) -> None:
+        """Refuse a model whose priors or data are not those that were fitted."""
+        changes = differences(self.fingerprint, model, self.draws)
+        if changes:
+            raise InputError(
+                Fault(("posterior",), f"no longer matches the model: {change}; fit it again")
+                for change in changes
+            )

@@ -1,0 +1,183 @@
+"""A listing of past losses, and the part of it that a fit can use."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import PlainValidator, WithJsonSchema
+
+from riskproof import limits
+from riskproof.arrays import SAME_AMOUNT, Array
+from riskproof.model.numbers import Amount, Growth, Number, Range
+from riskproof.model.spec import Complaints, Spec, shown
+
+MOST_LOSSES = 2_000_000
+CALENDAR = Range(1800, 2300)
+
+
+def _column(given: Any) -> tuple[float, ...]:
+    """Numbers, with NaN for a blank."""
+    if isinstance(given, str | Mapping) or np.ndim(np.asarray(given, dtype=object)) != 1:
+        raise ValueError(f"must be a list of numbers, not {shown(given)}")
+    if len(given) > MOST_LOSSES:
+        raise ValueError(f"has {len(given):,} rows, past the limit of {MOST_LOSSES:,}")
+    values = np.asarray(given)
+    if values.dtype.kind not in "iuf":
+        number = Range(-math.inf, math.inf, fraction=True)
+        values = np.array([math.nan if v is None or v != v else number(v) for v in given])
+    return tuple(math.nan if value != value else value for value in values.astype(float).tolist())
+
+
+def _number_or_column(given: Any) -> float | tuple[float, ...]:
+    return _column(given) if np.iterable(given) else Range(0, math.inf, above_low=True)(given)
+
+
+def _decimal_years(given: Any) -> tuple[float, ...]:
+    """A whole year stands for its middle."""
+    values = np.asarray(given)
+    if values.dtype.kind not in "MOU":
+        years = np.array(_column(given))
+        return _column(years + 0.5 * np.all(np.nan_to_num(years) % 1 == 0))
+    try:
+        days = values.astype("datetime64[D]")
+    except (ValueError, TypeError):
+        raise ValueError("must be years, or dates such as 2024-03-31") from None
+    year = days.astype("datetime64[Y]")
+    start, end = year.astype(days.dtype), (year + np.timedelta64(1, "Y")).astype(days.dtype)
+    part = (days - start + np.timedelta64(12, "h")) / (end - start)
+    return _column(1970 + year.astype(float) + part)
+
+
+_LIST = WithJsonSchema({"type": "array"})
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """The losses that a fit uses, trended. A censored one is known only to reach its amount."""
+
+    amounts: Array
+    censored: Array
+    thresholds: Array
+
+    @property
+    def known(self) -> Array:
+        return self.amounts[~self.censored]
+
+
+class Losses(Spec):
+    """Past losses from the ground up. Only those above `threshold` are used.
+
+    `limit` is an amount, or one for each loss, and a loss at its limit is censored. `no_limit` is
+    the code, such as -99, that the listing uses for none. `trend` is the yearly growth in size
+    from each loss's `date` up to `trend_to`; thresholds and limits are as they were at the time.
+    """
+
+    values: Annotated[tuple[float, ...], PlainValidator(_column), _LIST]
+    threshold: Amount = 0.0
+    limit: Annotated[
+        float | tuple[float, ...], PlainValidator(_number_or_column), WithJsonSchema({})
+    ] = math.inf
+    no_limit: Number | None = None
+    date: Annotated[tuple[float, ...], PlainValidator(_decimal_years), _LIST] | None = None
+    trend: Growth = 0.0
+    trend_to: Annotated[float, CALENDAR] | None = None
+
+    @classmethod
+    def unknown_key(cls, key: str) -> str:
+        if key in ("file", "column"):
+            return "goes with a file; from Python, riskproof.read_losses reads a file or a frame"
+        return super().unknown_key(key)
+
+    @classmethod
+    def key_faults(cls, given: Mapping[str, Any]) -> Complaints:
+        for key, needed in (("trend", "date"), ("trend_to", "trend"), ("no_limit", "limit")):
+            if key in given and needed not in given:
+                yield needed, f"is missing; {key} needs it"
+
+    def faults(self) -> Complaints:
+        for key in ("limit", "date"):
+            column = getattr(self, key)
+            if isinstance(column, tuple) and len(column) != len(self.values):
+                yield key, f"has {len(column):,} items for {len(self.values):,} losses"
+                return
+        if np.any(np.abs(self.values) > limits.LARGEST_NUMBER):
+            yield "values", f"must be at most {limits.LARGEST_NUMBER:g}"
+        low = self._limits()[self._used() & (self._limits() <= self.threshold)]
+        if len(low):
+            cure = f"if that means no limit, add no_limit = {low[0]:g}"
+            cure = cure if low[0] <= 0 else "correct it, or lower the threshold"
+            yield (
+                "limit",
+                f"is not above {self.threshold:,g} for {len(low):,} of the losses, such as "
+                f"{low[0]:,g}; {cure}",
+            )
+        dates = self.dates()
+        odd = dates[~((dates >= CALENDAR.low) & (dates <= CALENDAR.high))]
+        if len(odd):
+            yield "date", f"is blank or no calendar year for {len(odd):,} of the losses; mend them"
+
+    def _limits(self) -> Array:
+        given = np.broadcast_to(self.limit, len(self.values))
+        return np.where(np.isnan(given) | (given == self.no_limit), np.inf, given)
+
+    def _used(self) -> Array:
+        return np.array(self.values) > self.threshold
+
+    def dates(self) -> Array:
+        """Of the losses used, in decimal years."""
+        return np.array(self.date)[self._used()] if self.date else np.empty(0)
+
+    @property
+    def trended_to(self) -> float:
+        """By default, the middle of the year after the latest loss."""
+        return self.trend_to or math.floor(np.nanmax(self.date or [0])) + 1.5
+
+    def growth(self, dates: Array) -> Array:
+        return (1 + self.trend) ** (self.trended_to - dates)
+
+    def observed(self, unit: float = 1.0) -> Observed:
+        used = self._used()
+        values, limit = np.array(self.values)[used], self._limits()[used]
+        factor = unit * (self.growth(self.dates()) if self.trend else np.ones(len(values)))
+        censored = values >= limit * (1 - SAME_AMOUNT)
+        return Observed(factor * np.minimum(values, limit), censored, factor * self.threshold)
+
+    def row_counts(self) -> dict[str, int]:
+        """What became of every row."""
+        values, used, limit = np.array(self.values), self._used(), self._limits()
+        counts = {
+            "Left out: no amount": np.isnan(values),
+            "Left out: zero or negative": values <= 0,
+            f"Left out: not above {self.threshold:,.10g}": (values > 0) & ~used,
+            "Of those used, censored at a limit": self.observed().censored,
+            "Of those censored, listed above the limit": used & (values > limit * (1 + 1e-9)),
+        }
+        found = {label: int(rows.sum()) for label, rows in counts.items() if rows.any()}
+        return {"Rows listed": len(values), "Used": int(used.sum()), **found}
+
+    def __repr_args__(self) -> Any:
+        for name, value in super().__repr_args__():
+            long = isinstance(value, tuple) and len(value) > 10
+            yield name, f"<{len(value):,} rows>" if long else value
+
+
+def _losses(given: Any) -> Losses:
+    if isinstance(given, Losses):
+        return given
+    if isinstance(given, Mapping):
+        return Losses(**given)
+    if hasattr(given, "columns"):
+        if len(given.columns) != 1:
+            raise ValueError(
+                "is a frame of several columns; give one of them, or name them with "
+                'riskproof.read_losses(frame, "Loss", limit="Limit")'
+            )
+        given = given[given.columns[0]]
+    return Losses(values=_column(given))
+
+
+AnyLosses = Annotated[
+    Losses, PlainValidator(_losses), WithJsonSchema({"type": ["array", "object"]})
+]
