@@ -1,11 +1,26 @@
 """A catastrophe model's output, once read. Coverages that hold one table share its events."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
 
 from riskproof.arrays import Array
+from riskproof.errors import InputError
 from riskproof.model.numbers import Name, Positive
 from riskproof.model.spec import Complaints, Spec, suggestion
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Where a table came from, and what its reader has to say of it."""
+
+    name: str = "the table"
+    # Equal for tables read from one file or one DataFrame.
+    source: Hashable = field(default_factory=object)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +32,19 @@ class YearTable:
     years: int  # periods x samples; year = period x samples + sample
     samples: int = 1
     weights: Array | None = None  # the chance of each year, where they differ
-    notes: tuple[str, ...] = field(default=(), repr=False)
+    reading: Reading = field(default_factory=Reading, repr=False)
+
+    @property
+    def periods(self) -> int:
+        """The independent years of the catalogue, whose samples share their events."""
+        return self.years // self.samples
+
+    def lists_same_events(self, other: object) -> bool:
+        return (
+            isinstance(other, YearTable)
+            and (self.years, self.samples) == (other.years, other.samples)
+            and np.array_equal(self.year, other.year)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +59,10 @@ class RateTable:
     losses: Mapping[str, Array]  # mean loss, by column
     sd: Array | None = None
     maximum: Array | None = None
-    notes: tuple[str, ...] = field(default=(), repr=False)
+    reading: Reading = field(default_factory=Reading, repr=False)
+
+    def lists_same_events(self, other: object) -> bool:
+        return isinstance(other, RateTable) and np.array_equal(self.rate, other.rate)
 
     def beta_shapes(self) -> tuple[Array, Array, Array]:
         """Which events have an uncertain loss, and for those the beta's a and b, by moments."""
@@ -54,3 +84,62 @@ class Events(Spec):
     def faults(self) -> Complaints:
         if self.column not in self.table.losses:
             yield "column", f"is not in the table; {suggestion(self.column, self.table.losses)}"
+
+    @classmethod
+    def key_faults(cls, given: Mapping[str, Any]) -> Complaints:
+        if "file" in given:
+            yield "", "in Python, read the table with riskproof.read_events(file, ...)"
+
+
+def with_shared_events(coverages: Sequence[Any]) -> tuple[Any, ...]:
+    """The coverages, where those that read one file or DataFrame now hold one table."""
+    readers: dict[Hashable, list[int]] = {}
+    for at, coverage in enumerate(coverages):
+        if coverage.events is not None:
+            readers.setdefault(coverage.events.table.reading.source, []).append(at)
+    shared = list(coverages)
+    for places in readers.values():
+        for at, events in zip(
+            places, _joined([coverages[at].events for at in places]), strict=True
+        ):
+            shared[at] = coverages[at].model_copy(update={"events": events})
+    return tuple(shared)
+
+
+def _joined(parts: Sequence[Events]) -> Sequence[Events]:
+    first = parts[0].table
+    if all(part.table is first for part in parts):
+        return parts
+    losses: dict[str, Array] = {}
+    columns = []
+    for part in parts:
+        column, values = part.column, part.table.losses[part.column]
+        while column in losses and not np.array_equal(losses[column], values):
+            column += "'"
+        losses[column] = values
+        columns.append(column)
+    _check_joinable([part.table for part in parts], len(losses))
+    readings = [part.table.reading for part in parts]
+    reading = replace(
+        first.reading,
+        notes=tuple(dict.fromkeys(note for own in readings for note in own.notes)),
+        warnings=tuple(dict.fromkeys(text for own in readings for text in own.warnings)),
+    )
+    table = replace(first, losses=losses, reading=reading)
+    pairs = zip(parts, columns, strict=True)
+    return [part.model_copy(update={"table": table, "column": column}) for part, column in pairs]
+
+
+def _check_joinable(tables: Sequence[YearTable | RateTable], columns: int) -> None:
+    place = f"coverages that read {tables[0].reading.name} share its events"
+    uncertain = [isinstance(table, RateTable) and table.sd is not None for table in tables]
+    if any(uncertain) and (columns > 1 or not all(uncertain)):
+        raise InputError(
+            f"{place}, but the table does not say how their uncertain losses move together; "
+            "read it as one coverage, or set secondary_uncertainty = false on each"
+        )
+    if not all(tables[0].lists_same_events(table) for table in tables):
+        raise InputError(
+            f"{place}, so they must read it alike; give each the same years, first_year, "
+            "samples, sample_type and repeats"
+        )

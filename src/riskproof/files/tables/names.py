@@ -42,10 +42,12 @@ def header_row(head: Sequence[Sequence[str]], expected: Sequence[str]) -> int:
 
     def merit(at: int) -> tuple[bool, bool, bool, int]:
         cells = filled[at]
-        words = at not in figures and 2 * len(cells) > usual
+        # R and pandas leave their index column unnamed.
+        width = len(cells) + (not head[at][0].strip())
+        words = at not in figures and 2 * width > usual
         above_figures = words and following.get(at) in figures
         named = names_any(cells, expected)
-        return named and words, named, above_figures, min(len(cells), usual)
+        return named and words, named, above_figures, min(width, usual)
 
     return max(wide, key=merit)
 
