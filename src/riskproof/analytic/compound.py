@@ -4,6 +4,7 @@ E[(S - d)+] = E[S] - E[min(S, d)], and the mean is known exactly, so a figure at
 only up to d. Each amount is therefore read from a window of its own size, and no tail has to fit.
 """
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -18,6 +19,8 @@ from riskproof.analytic.window import Window
 from riskproof.arrays import SAME_AMOUNT, Array, Value, weighted
 from riskproof.metrics.distribution import Atoms, Distribution
 
+# The rounding error of an expected amount, as a share of a typical loss.
+ROUNDING_SHARE = 2e-12
 # A window serves amounts up to this share of its width; the rest is room to interpolate.
 _SERVED = 0.98
 # Survival below this share of a window's largest is rounding noise.
@@ -41,12 +44,15 @@ class Plan:
     start: float = 0.0
     # The exact atoms, by window, where they do not themselves come from a grid.
     atoms: dict[int, AtomicPart] = field(default_factory=dict)
+    # The window in which a coarser grid found each quantile, so that finer ones look there first.
+    quantile_windows: dict[float, int] = field(default_factory=dict)
 
 
 class Compound(Distribution):
     """The sum, on grids of `cells` cells each."""
 
     is_closed = False
+    _nudge = 0
 
     def __init__(self, streams: Sequence[Stream], cells: int, plan: Plan) -> None:
         self.streams, self.cells, self.plan = streams, cells, plan
@@ -88,9 +94,20 @@ class Compound(Distribution):
         own = [part.roughness for part in self._atoms.values()]
         return max(own + [size.roughness for _, size in self.streams])
 
+    def nudged(self, cells: int) -> "Compound":
+        moved = copy.copy(self)
+        moved._nudge = cells
+        return moved
+
+    def _shift(self, index: int) -> float:
+        rough = self._nudge and (
+            self._atomic(index).roughness or any(size.roughness for _, size in self.streams)
+        )
+        return self._nudge * self._width(index) / self.cells if rough else 0.0
+
     @property
     def noise(self) -> float:
-        own = 2e-12 * self.typical * float(np.max(self.chance_of_loss))
+        own = ROUNDING_SHARE * self.typical * float(np.max(self.chance_of_loss))
         return own + sum(float(np.max(count.mean)) * size.noise for count, size in self.streams)
 
     def survival(self, x: Array, inclusive: bool = False) -> Array:
@@ -98,24 +115,31 @@ class Compound(Distribution):
             if self._is_faint(index):
                 return self._far_survival(x)
             window = self._window(index)
-            survival = window.survival(x, inclusive)
+            survival = window.survival(x - self._shift(index), inclusive)
             faint = survival < _FAINT * window.cells[..., :1]
             return np.where(faint, self._far_survival(x), survival) if faint.any() else survival
 
-        survival = self._by_window(read, x, (x > 0) & (x <= self.top * (1 + SAME_AMOUNT)), 4)
+        survival = self._by_window(read, x, (x > 0) & (x <= self.top * (1 + SAME_AMOUNT)))
         survival[..., x <= 0] = 1.0 if inclusive else np.asarray(self.chance_of_loss)[..., None]
         return survival
 
     def areas(self, edges: Array) -> Array:
+        if len(edges) > _FEW_POINTS and 0 < edges[-1] < np.inf:
+            return self._many_areas(np.minimum(edges, self.top))
         limited = self._by_window(
             lambda index, x: self._window(index).limited_mean(x),
             edges,
             (edges > 0) & (edges < self.top),
-            4 if len(edges) <= _FEW_POINTS else 0,
         )
         limited[..., edges >= self.top] = np.asarray(self.mean)[..., None]
         with np.errstate(invalid="ignore"):
             return np.where(edges[:-1] < self.top, limited[..., 1:] - limited[..., :-1], 0.0)
+
+    def _many_areas(self, edges: Array) -> Array:
+        index = self._index(edges[-1])
+        while self._is_faint(index):
+            index -= 1
+        return self._window(index).areas(np.minimum(edges, self._reach(index)))
 
     def atoms(self, top: float) -> Atoms:
         none = Atoms(np.zeros(1), 1 - np.asarray(self.chance_of_loss)[..., None])
@@ -138,9 +162,11 @@ class Compound(Distribution):
     def quantile(self, level: float) -> Value:
         if np.ndim(self.mean):
             return super().quantile(level)
+        chance = 1 - level
         if level not in self._quantiles:
-            self._quantiles[level] = self._quantile(1 - level)
-        return self._quantiles[level]
+            self._quantiles[level] = self._quantile(chance)
+        amount = self._quantiles[level]
+        return amount and amount + self._shift(self.plan.quantile_windows[chance])
 
     def _quantile(self, chance: float) -> float:
         if self.chance_of_loss <= chance * (1 + SAME_AMOUNT) + 1e-16:
@@ -152,12 +178,13 @@ class Compound(Distribution):
                 self.top, 1e290
             )
 
-        index = 0
+        index = self.plan.quantile_windows.get(chance, 0)
         while not holds(index):
             index += 1
         while True:
             amount = min(self._window(index).first_below(chance), self.top)
             if index <= -30 or self._index(amount) >= index or not holds(index - 1):
+                self.plan.quantile_windows[chance] = index
                 return amount
             index -= 1
 
@@ -195,10 +222,8 @@ class Compound(Distribution):
     def _index(self, x: float) -> int:
         return int(self._indices(np.array(x)))
 
-    def _by_window(
-        self, read: Callable[[int, Array], Array], x: Array, wanted: Array, depth: int
-    ) -> Array:
-        """Read each wanted amount from its own window, down to `depth` below the widest."""
+    def _by_window(self, read: Callable[[int, Array], Array], x: Array, wanted: Array) -> Array:
+        """Read each wanted amount from its own window, down to a few below the widest."""
         values = np.zeros((*np.shape(self.mean), len(x)))
         places = np.flatnonzero(wanted)
         if not len(places):
@@ -206,7 +231,7 @@ class Compound(Distribution):
         indices = self._indices(x[places])
         widest = int(indices.max())
         # Below window 0 only a lone amount is worth a grid of its own.
-        narrowest = max(widest - depth, int(indices.min()), min(widest, 0) - 1)
+        narrowest = max(widest - 4, int(indices.min()), min(widest, 0) - 1)
         for index in range(narrowest, widest + 1):
             at = places[np.maximum(indices, narrowest) == index] if narrowest < widest else places
             if len(at):

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from riskproof import limits
+from riskproof.analytic.compound import ROUNDING_SHARE
 from riskproof.analytic.laws import COARSEST_CELLS
 from riskproof.arrays import Value
 from riskproof.metrics.distribution import Distribution
@@ -23,7 +24,13 @@ from riskproof.terms.piecewise import Piecewise
 
 DEFAULT_ACCURACY = 1e-6
 FINEST_LEVEL = int(math.log2(limits.GRID_CELLS / COARSEST_CELLS))
+SHORT = "short of the accuracy asked"
 _PLOTTING_LEVEL = 5
+_LONG_LEVEL = 8
+_AT_A_POINT = ("probability", "quantile")
+# How far a grid can move an atom that is the sum of a few claims.
+_SMEAR_CELLS = 4
+_MOST_DOUBT = 0.05
 
 
 class Extrapolated(NamedTuple):
@@ -43,17 +50,41 @@ def extrapolate(coarse: Value, middle: Value, fine: Value) -> Extrapolated:
     return Extrapolated(fine + (fine - middle) / 3 * regular, error)
 
 
-def _floor(metric: Metric, law: Distribution, value: float, level: int) -> float:
+def _rounding(metric: Metric, law: Distribution, value: float) -> float:
     """The error that every grid shares, and so no comparison of grids can show."""
     if metric.kind == "probability":
-        return 1e-10 * min(float(np.max(law.chance_of_loss)) + 0.01, 1.0) + 2 * law.roughness
-    if metric.kind == "ratio":
-        return 1e-10 * max(abs(value), 1.0)
-    if metric.name == "var" and law.roughness > 1e-8:
-        return 8 * value / (COARSEST_CELLS << level)
+        return 1e-10 * min(float(np.max(law.chance_of_loss)) + 0.01, 1.0)
     share = {"tail": 5e-6, "spread": 1e-7, "quantile": 1e-8}.get(metric.kind, 1e-10)
-    noise = 0.0 if metric.name in ("cv", "rcr", "var") else law.noise
-    return share * metric.size(value) + noise / (1 - (metric.level or 0.0))
+    own = share * metric.size(value)
+    if metric.divisor is not None:
+        return own + metric.size(value) * _divisor_doubt(metric.divisor, law)
+    if metric.name == "sd":
+        # The variance's noise is an amount's, times the size of the grid that it comes from.
+        return own + math.sqrt(value**2 + law.noise**2 / ROUNDING_SHARE) - value
+    if metric.kind in ("ratio", "quantile"):
+        return own
+    return own + law.noise / (1 - (metric.level or 0.0))
+
+
+def _divisor_doubt(divisor: Metric, law: Distribution) -> float:
+    """How much of a divisor may be rounding noise."""
+    noise = ROUNDING_SHARE / 10 if divisor.kind == "probability" else law.noise
+    return noise / max(float(divisor.value(law)), 1e-300)
+
+
+def _smearing(metric: Metric, law: Distribution, value: float) -> float:
+    """What atoms that were too many to list can do to a figure that is read at one point."""
+    if metric.kind not in _AT_A_POINT or law.roughness < 1e-12:
+        return 0.0
+    if metric.kind == "quantile":
+        moved = abs(float(metric.value(law.nudged(_SMEAR_CELLS))) - value)
+        return min(moved, 4 * law.roughness * value / (1 - (metric.level or 0.0)))
+    near, far = (
+        float(metric.value(law.nudged(cells)) - metric.value(law.nudged(-cells)))
+        for cells in (_SMEAR_CELLS, 2 * _SMEAR_CELLS)
+    )
+    # A smooth law puts twice the chance in twice the width, and an atom does not.
+    return min(max(abs(2 * near - far), abs(near) / 8), 2 * law.roughness)
 
 
 @dataclass(eq=False, repr=False)
@@ -83,33 +114,40 @@ class ExactLosses(LossDistribution):
         return estimate if math.isfinite(estimate) else Estimate.missing(engine, metric.undefined)
 
     def _refined(self, metric: Metric) -> Estimate:
-        values: dict[int, float] = {}
-        level = 2
+        value_at = cache(lambda level: float(metric.value(self.law_at(level))))
+        # Coarse grids can agree by chance on a figure that is read at a single point.
+        level, caution = (4, 2) if metric.kind in _AT_A_POINT else (2, 1)
+        level, best = min(level, self.finest), None
         while True:
-            for own in (level - 2, level - 1, level):
-                if own not in values:
-                    values[own] = float(metric.value(self.law_at(own)))
-            last = [values[level - 2], values[level - 1], values[level]]
+            last = [value_at(own) for own in (level - 2, level - 1, level)]
+            law = self.law_at(level)
+            if metric.divisor and _divisor_doubt(metric.divisor, law) > _MOST_DOUBT:
+                return Estimate.missing(FFT, f"{metric.undefined}, or too rarely to measure")
             if not all(map(math.isfinite, last)):
                 if level >= min(6, self.finest):
                     return Estimate.missing(FFT, metric.undefined)
                 level += 1
                 continue
             value, change = map(float, extrapolate(*last))
-            floor = _floor(metric, self.law_at(level), value, level)
+            change = caution * change + _smearing(metric, law, last[-1])
+            rounding = _rounding(metric, law, value)
             tolerance = metric.tolerance(value, self.accuracy)
-            aim = max(tolerance - floor, floor if metric.name != "var" else 0.0, tolerance / 10)
-            # Coarse grids can agree by chance on a figure that is read at a single point.
-            trusted = level >= (4 if metric.kind in ("probability", "quantile") else 2)
-            settled = change <= aim and trusted and (floor <= tolerance or metric.name != "var")
-            if settled or level >= self.finest:
+            aim = max(tolerance - rounding, rounding, tolerance / 10)
+            found = Estimate(value, change + rounding, FFT)
+            # Past some fineness, rounding grows faster than the grid's own error falls.
+            stalled = best is not None and level > _LONG_LEVEL and found.error > best.error
+            best = best if stalled and best is not None else found
+            if change <= aim or stalled or level >= self.finest:
                 break
             # Each level divides the error by four at best, so the levels between can be skipped.
-            needed = math.log(max(change, 1e-300) / max(aim, 1e-300), 4)
-            level = min(level + int(np.clip(needed, 1, 4)), self.finest)
-        error, note = change + floor, None
-        if error > tolerance:
-            note = f"short of the accuracy asked: its error is {error:.2g}, not {tolerance:.2g}"
-        if metric.kind == "probability" or metric.name == "ead_ratio":
-            value = min(max(value, 0.0), 1.0)
-        return Estimate(value, error, FFT, note)
+            needed = math.log(change / max(aim, 1e-300), 4)
+            level = min(level + int(np.clip(needed, 1, 4 if level < 6 else 2)), self.finest)
+        # An amount that is all but nil is as exact as rounding allows.
+        enough = tolerance if metric.divisor else max(tolerance, 2 * rounding)
+        note = f"{SHORT}: its error is {best.error:.2g}, not {tolerance:.2g}"
+        value = min(max(best, 0.0), 1.0) if _is_fraction(metric) else best
+        return Estimate(value, best.error, FFT, note if best.error > enough else None)
+
+
+def _is_fraction(metric: Metric) -> bool:
+    return metric.kind == "probability" or metric.name == "ead_ratio"

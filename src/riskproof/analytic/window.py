@@ -45,15 +45,29 @@ class Window:
         smooth = self._smooth_survival(x)
         return smooth if self.atoms is None else smooth + self.atoms.survival(x, inclusive)
 
-    def limited_mean(self, x: Array) -> Array:
-        """E[min(sum, x)]: exact for the grid at its points, and a parabola between them."""
+    def _rest_of_cell(self, x: Array) -> tuple[Array, Array]:
+        """Each amount's cell, and the area from it to the cell's end, in steps, by a parabola."""
         cell, part = self._place(np.maximum(x - self.start, 0) / self.step)
         slope = (self._padded[..., cell + 2] - self._padded[..., cell]) / 2
-        within = self._sums[..., cell] + (part - 1) * (self.cells[..., cell] + part * slope / 2)
-        smooth = np.asarray(self.mass)[..., None] * np.minimum(x, self.start) + self.step * within
+        return cell, (1 - part) * (self.cells[..., cell] + part * slope / 2)
+
+    def _before_start(self, x: Array) -> Array:
+        return np.asarray(self.mass)[..., None] * np.minimum(x, self.start)
+
+    def limited_mean(self, x: Array) -> Array:
+        """E[min(sum, x)], which is exact for the grid at its points."""
+        cell, rest = self._rest_of_cell(x)
+        smooth = self._before_start(x) + self.step * (self._sums[..., cell] - rest)
         if self.atoms is None:
             return smooth
         return smooth + np.asarray(self.atoms.mean)[..., None] - self.atoms.stop_loss(x)
+
+    def areas(self, edges: Array) -> Array:
+        """The layers between edges. Summed from the top, a thin tail keeps its precision."""
+        cell, rest = self._rest_of_cell(edges)
+        later = self.cells[..., :0:-1].cumsum(-1)[..., ::-1]
+        smooth = np.diff(self._before_start(edges)) - self.step * np.diff(later[..., cell] + rest)
+        return smooth if self.atoms is None else smooth + self.atoms.areas(edges)
 
     def first_below(self, chance: float) -> float:
         """The least amount whose survival is at most `chance`, which must lie in the window."""

@@ -94,6 +94,10 @@ class Distribution:
         """The largest atom that a grid has had to smear."""
         return 0.0
 
+    def nudged(self, cells: int) -> "Distribution":
+        """The law moved up by some cells wherever a grid smears atoms, to show what that costs."""
+        return self
+
     @property
     def noise(self) -> float:
         """The rounding error of an expected amount."""

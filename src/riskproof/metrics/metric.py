@@ -22,7 +22,7 @@ Kind = Literal["ratio", "probability", "amount", "quantile", "spread", "tail"]
 # An engine aims for its accuracy times this: absolutely on ratios and probabilities, and in
 # proportion on the rest. The looser kinds converge slowly and no verdict needs more of them.
 _SLACK: dict[Kind, float] = {
-    "ratio": 1, "amount": 1, "probability": 10, "quantile": 5, "spread": 5, "tail": 50,
+    "ratio": 1, "amount": 1, "probability": 10, "quantile": 20, "spread": 5, "tail": 50,
 }  # fmt: skip
 
 
@@ -42,6 +42,8 @@ class Metric:
     scale: float = 0.0
     moments_only: bool = False
     undefined: str = "undefined, because there is never a loss"
+    # For a quotient, what it divides by.
+    divisor: "Metric | None" = None
 
     def size(self, value: float) -> float:
         """What the figure's error is measured against."""

@@ -27,7 +27,7 @@ def quotient(name: str, top: Metric, bottom: Metric, **details: Value) -> Metric
     def influence(law: DiscreteLaw) -> Array:
         return (top.influence(law) - value(law) * bottom.influence(law)) / bottom.value(law)
 
-    defaults = {"kind": "ratio", "order": max(top.order, bottom.order)}
+    defaults = {"kind": "ratio", "order": max(top.order, bottom.order), "divisor": bottom}
     return Metric(name, value, influence, **{**defaults, **details})
 
 
@@ -93,7 +93,7 @@ def tail_value_at_risk(level: float) -> Metric:
     def influence(law: DiscreteLaw) -> Array:
         return np.maximum(law.values - law.quantile(level), 0) / (1 - level)
 
-    return Metric("tvar", value, influence, "quantile", level=_checked(level))
+    return Metric("tvar", value, influence, "spread", level=_checked(level))
 
 
 def stop_loss(retention: float, name: str = "stop_loss") -> Metric:

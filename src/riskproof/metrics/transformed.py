@@ -75,6 +75,9 @@ class Transformed(Distribution):
     def roughness(self) -> float:
         return self.inner.roughness
 
+    def nudged(self, cells: int) -> Distribution:
+        return Transformed(self.inner.nudged(cells), self.function)
+
     @property
     def noise(self) -> float:
         return self.inner.noise * max(abs(piece.slope) for piece in self.function.pieces)

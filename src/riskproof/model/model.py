@@ -1,7 +1,8 @@
 """The whole model: coverages, their dependence, the treaties over them, and the thresholds."""
 
+import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -41,6 +42,7 @@ class Origin:
     files: Mapping[str, Path] = field(default_factory=dict, compare=False)
     # What the readers left out or assumed.
     notes: tuple[str, ...] = field(default=(), compare=False)
+    read_at: float = field(default_factory=time.time, compare=False)
 
 
 class Model(RatemakingSections):
@@ -85,7 +87,8 @@ class Model(RatemakingSections):
 
     def read_from(self, origin: Origin) -> "Model":
         copy = self.model_copy()
-        copy._origin = origin
+        # The working folder may have changed by the time that a report hashes the files.
+        copy._origin = replace(origin, files={k: v.absolute() for k, v in origin.files.items()})
         return copy
 
     def covered_by(self, item: Treaty | Dependence) -> tuple[str, ...]:
