@@ -43,11 +43,23 @@ def _off_atoms(streams: Sequence[Stream], claims: Sequence[Atoms]) -> list[Value
     return [np.maximum(size.chance_of_loss - own.chances.sum(-1), 0.0) for (_, size), own in pairs]
 
 
+def chance_on_atoms(streams: Sequence[Stream]) -> float:
+    """The chance that every claim of the year falls on an atom."""
+    claims = _positive_atoms(streams, np.inf)
+    log_chance = _log_chance_of_none(streams, _off_atoms(streams, claims)) if streams else 0.0
+    return math.exp(np.max(log_chance))
+
+
+def _positive_atoms(streams: Sequence[Stream], top: float) -> list[Atoms]:
+    claims = (size.atoms(min(size.top, top)) for _, size in streams)
+    return [atoms.where(atoms.values > 0) for atoms in claims]
+
+
 def atomic_part(streams: Sequence[Stream], top: float) -> AtomicPart:
     """Exact up to `top`. If the atoms are too many, only the heaviest claims' are kept."""
-    claims = [size.atoms(min(size.top, top)) for _, size in streams]
-    claims = [atoms.where(atoms.values > 0) for atoms in claims]
-    roughness = 0.0
+    claims, roughness = _positive_atoms(streams, top), 0.0
+    if not any(len(atoms.values) for atoms in claims):
+        return AtomicPart()
     for most in (None, 4, 1):
         kept = claims if most is None else [atoms.heaviest(most) for atoms in claims]
         kept = kept if most is None else [atoms.where(atoms.peaks() > 0.01) for atoms in kept]

@@ -12,7 +12,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from riskproof.analytic.atomic_part import AtomicPart, atomic_part, chance_of_loss
+from riskproof.analytic.atomic_part import AtomicPart, atomic_part, chance_of_loss, chance_on_atoms
 from riskproof.analytic.atoms import common_unit
 from riskproof.analytic.lattice import Stream, has_many_claims, sum_survival, window_start
 from riskproof.analytic.window import Window
@@ -91,8 +91,14 @@ class Compound(Distribution):
 
     @property
     def roughness(self) -> float:
-        own = [part.roughness for part in self._atoms.values()]
-        return max(own + [size.roughness for _, size in self.streams])
+        return max([self._inherited_roughness, *(p.roughness for p in self._atoms.values())])
+
+    @property
+    def _inherited_roughness(self) -> float:
+        """An atom that an inner grid smeared stays one only if no smooth claim is added to it."""
+        roughest = max(size.roughness for _, size in self.streams)
+        closed = [stream for stream in self.streams if stream.size.is_closed]
+        return roughest and roughest * chance_on_atoms(closed)
 
     def nudged(self, cells: int) -> "Compound":
         moved = copy.copy(self)
@@ -100,9 +106,7 @@ class Compound(Distribution):
         return moved
 
     def _shift(self, index: int) -> float:
-        rough = self._nudge and (
-            self._atomic(index).roughness or any(size.roughness for _, size in self.streams)
-        )
+        rough = self._nudge and (self._atomic(index).roughness or self._inherited_roughness)
         return self._nudge * self._width(index) / self.cells if rough else 0.0
 
     @property

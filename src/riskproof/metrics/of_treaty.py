@@ -5,6 +5,7 @@ The definitions follow Ruhm and Brehm, Variance 1:1: ERD (3.1), RCR (3.3) and RT
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -67,24 +68,39 @@ def _erd_per_scenario(flows: CashFlows) -> Metric:
     return Metric("erd_per_scenario", value, influence, "ratio")
 
 
-def _right_tailed_deviation(name: str, flows: CashFlows, multiple: float) -> Metric:
+def _right_tailed_deviation(flows: CashFlows) -> Metric:
     # RTD ignores a shift, so the cost is lifted until it is never negative.
     cost = flows.reinsurer_cost - flows.reinsurer_cost.range_up_to()[0]
 
+    # The integral is costly, and the maximum qualified premium needs it again.
+    known: WeakKeyDictionary[Distribution, Value] = WeakKeyDictionary()
+
     def value(law: Distribution) -> Value:
-        lifted = law.transformed(cost)
-        with np.errstate(invalid="ignore"):
-            deviation = np.maximum(lifted.root_survival_area() - lifted.mean, 0.0)
-        return multiple * np.where(lifted.tail_index > 2, deviation, np.inf)
+        if law not in known:
+            lifted = law.transformed(cost)
+            with np.errstate(invalid="ignore"):
+                deviation = np.maximum(lifted.root_survival_area() - lifted.mean, 0.0)
+            known[law] = np.where(lifted.tail_index > 2, deviation, np.inf)
+        return known[law]
 
     def influence(law: DiscreteLaw) -> Array:
         costs = cost(law.values)
         order = costs.argsort()
         beyond = law.chances[order][::-1].cumsum()[::-1]
         steps = np.diff(costs[order], prepend=0.0) * (0.5 / np.sqrt(beyond) - 1)
-        return multiple * steps.cumsum()[order.argsort()]
+        return steps.cumsum()[order.argsort()]
 
-    return Metric(name, value, influence, "tail", order=2, scale=1e-3 * multiple * flows.deposit)
+    return Metric("rtd", value, influence, "tail", order=2, scale=1e-3 * flows.deposit)
+
+
+def _max_qualified_premium(rtd: Metric, multiple: float) -> Metric:
+    return replace(
+        rtd,
+        name="max_qualified_premium",
+        value=lambda law: multiple * rtd.value(law),
+        influence=lambda law: multiple * rtd.influence(law),
+        scale=multiple * rtd.scale,
+    )
 
 
 def transfer_metrics(flows: CashFlows, rtd_multiple: float) -> dict[str, Metric]:
@@ -107,7 +123,7 @@ def transfer_metrics(flows: CashFlows, rtd_multiple: float) -> dict[str, Metric]
         amount = signed.value(law)
         return np.where(amount > 1e-4 * slack, amount, 0.0)
 
-    deficit = replace(signed, value=deficit_value)
+    deficit, rtd = replace(signed, value=deficit_value), _right_tailed_deviation(flows)
     metrics = [
         _expected("expected_premium", flows.premium, deposit),
         _expected("expected_commission", flows.commission, deposit),
@@ -119,8 +135,8 @@ def transfer_metrics(flows: CashFlows, rtd_multiple: float) -> dict[str, Metric]
         # A year with neither premium nor loss is no 10% loss.
         chance("ten_ten_probability", lambda t: _ten_ten_margin(t, slack)),
         quotient("rcr", gain, deficit, kind="spread", scale=1.0, undefined=_NEVER_LOSES),
-        _right_tailed_deviation("rtd", flows, 1.0),
-        _right_tailed_deviation("max_qualified_premium", flows, rtd_multiple),
+        rtd,
+        _max_qualified_premium(rtd, rtd_multiple),
         _expected("net_cost", -flows.reinsurer_cost, deposit),
     ]
     return {metric.name: metric for metric in metrics}
