@@ -1,11 +1,16 @@
 """The file formats that a result can be saved in."""
 
+import csv
+import io
 from collections.abc import Callable
+from dataclasses import astuple, fields
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from riskproof.report.destination import check_writable
+from riskproof.report.plain import inert, printable
+from riskproof.studies.findings import Figure
 
 if TYPE_CHECKING:
     from riskproof.report.result import Result
@@ -13,11 +18,34 @@ if TYPE_CHECKING:
 Writer = Callable[["Result", Path], None]
 
 
+def _html(result: "Result", path: Path) -> None:
+    from riskproof.report.memo.page import memo_html
+
+    path.write_text(memo_html(result), encoding="utf-8")
+
+
+def _xlsx(result: "Result", path: Path) -> None:
+    from riskproof.report.workbook import workbook_bytes
+
+    path.write_bytes(workbook_bytes(result))
+
+
+def _csv(result: "Result", path: Path) -> None:
+    file = io.StringIO()
+    writer = csv.writer(file)
+    writer.writerow(part.name for part in fields(Figure))
+    for figure in result.figures:
+        writer.writerow(inert(printable(v)) if isinstance(v, str) else v for v in astuple(figure))
+    text = file.getvalue()
+    # Excel needs the byte-order mark to read anything beyond ASCII; other readers trip on it.
+    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
 def _json(result: "Result", path: Path) -> None:
     path.write_text(result.to_json() + "\n", encoding="utf-8")
 
 
-WRITERS: dict[str, Writer] = {".json": _json}
+WRITERS: dict[str, Writer] = {".html": _html, ".xlsx": _xlsx, ".csv": _csv, ".json": _json}
 
 
 def writer_for(path: str | PathLike[str]) -> Writer:

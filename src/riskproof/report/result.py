@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 RESULT_FORMAT = 1
 
 
+def _known(kind: Any, stored: Mapping[str, Any]) -> Any:
+    """A later release may add keys without a new format, so unknown ones are passed over."""
+    return kind(**{part.name: stored[part.name] for part in fields(kind) if part.name in stored})
+
+
 @dataclass(frozen=True, repr=False)
 class Result(Findings):
     """Figures, verdicts, warnings, notes and exhibits. Print it, or show it in a notebook."""
@@ -43,7 +48,7 @@ class Result(Findings):
         level: float | None = None,
         basis: str = PROCESS,
     ) -> Estimate:
-        """One figure, with its `error` and `engine`. The view defaults to net, else the only one."""
+        """One figure, with its `error` and `engine`. The default view is net, or the only one."""
         found = list(self.figures)
         for key, wanted in {
             "subject": subject,
@@ -99,8 +104,8 @@ class Result(Findings):
     @classmethod
     def _from_dict(cls, stored: Mapping[str, Any]) -> "Result":
         return cls(
-            tuple(Figure(**figure) for figure in stored["figures"]),
-            tuple(Verdict(**verdict) for verdict in stored["verdicts"]),
+            tuple(_known(Figure, figure) for figure in stored["figures"]),
+            tuple(_known(Verdict, verdict) for verdict in stored["verdicts"]),
             tuple(stored["warnings"]),
             tuple(stored["notes"]),
             tuple(map(Table.from_dict, stored["exhibits"])),

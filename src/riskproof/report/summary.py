@@ -1,197 +1,208 @@
 """A result's figures as a few compact tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 from riskproof.metrics.metric import ENGINES
 from riskproof.model.consistency import TOTAL
+from riskproof.report.labels import (
+    ENGINE_NAMES,
+    LABELS,
+    SHORT_ENGINE_NAMES,
+    error_cell,
+    label,
+    level_name,
+    value_cell,
+)
 from riskproof.studies.challenges import listed
 from riskproof.studies.findings import PREDICTIVE, PROCESS, Figure
 from riskproof.studies.table import Cell, Style, Table
+from riskproof.terms.views import CEDED, GROSS, NET, POOL
 
-_WITHOUT = "_without_profit_commission"
-# How each figure of a treaty or a coverage is named and shown, in the order of showing.
-LABELS: dict[str, tuple[str, Style]] = {
-    "mean": ("Mean", "amount"),
-    "sd": ("SD", "amount"),
-    "cv": ("CV", "factor"),
-    "ead": ("EAD", "amount"),
-    "ead_ratio": ("EAD ratio", "percent"),
-    "var": ("VaR", "amount"),
-    "tvar": ("TVaR", "amount"),
-    "ead_reduction": ("EAD reduction", "percent"),
-    "policyholder_deficit": ("Policyholder deficit", "amount"),
-    "policyholder_deficit_ratio": ("Deficit over mean loss", "percent"),
-    "erd": ("ERD", "percent"),
-    "erd" + _WITHOUT: ("ERD, no profit comm.", "percent"),
-    "erd_per_scenario": ("ERD per scenario", "percent"),
-    "ten_ten_probability": ("Chance of a 10% loss", "percent"),
-    "ten_ten_probability" + _WITHOUT: ("10% loss, no profit comm.", "percent"),
-    "loss_probability": ("Chance of a loss", "percent"),
-    "loss_severity": ("Mean loss, if any", "amount"),
-    "expected_premium": ("Expected premium", "amount"),
-    "expected_commission": ("Expected commission", "amount"),
-    "expected_gain": ("Expected gain, PV", "amount"),
-    "net_cost": ("Net cost", "amount"),
-    "rcr": ("Risk coverage ratio", "factor"),
-    "rtd": ("RTD", "amount"),
-    "max_qualified_premium": ("Max qualified premium", "amount"),
-    "max_qualified_premium" + _WITHOUT: ("Max premium, no profit comm.", "amount"),
-    "attachment_probability": ("Chance it attaches", "percent"),
-    "exhaustion_probability": ("Chance it is exhausted", "percent"),
-    "ead_ratio_credible": ("EAD ratio, quantile", "percent"),
-    "erd_credible": ("ERD, quantile", "percent"),
-    "risk_distribution_pass_probability": ("Chance EAD test passes", "percent"),
-    "erd_pass_probability": ("Chance ERD test passes", "percent"),
-    "ten_ten_pass_probability": ("Chance 10-10 passes", "percent"),
-    "rtd_pass_probability": ("Chance RTD test passes", "percent"),
-    "process_variance": ("Process variance", "amount"),
-    "parameter_variance": ("Parameter variance", "amount"),
-}
+# A screen shows this many coverages, the largest by gross mean. Files hold them all.
+COVERAGES_ON_SCREEN = 12
 _OF_EVERY_LOSS = ("mean", "sd", "cv", "ead", "ead_ratio", "var", "tvar")
+_NOT_TABULATED = ("cv", "ead")
 _ACROSS_DRAWS = ("_credible", "_pass_probability", "_variance")
-_ENGINE_NAMES = {
-    "closed_form": "closed",
-    "enumeration": "listed",
-    "fft": "FFT",
-    "simulation": "simul.",
-}
+_SIDES = (GROSS, CEDED, POOL, NET)
+_ERROR_LEGEND = (
+    "Where a row has several figures, Error is the largest: in points for a percentage, and in "
+    "proportion for an amount. The JSON has each figure's own."
+)
 
 Key = tuple[str, str]
 
 
-def label(figure: Figure) -> str:
-    name = LABELS[figure.metric][0] if figure.metric in LABELS else figure.metric.replace("_", " ")
-    return name if figure.level is None else f"{name} {100 * figure.level:.10g}%"
+class Summary:
+    """`brief` is for a screen: short names for the engines, and only the largest coverages."""
+
+    def __init__(self, figures: Sequence[Figure], brief: bool = False) -> None:
+        self._engine_names = SHORT_ENGINE_NAMES if brief else ENGINE_NAMES
+        means = {
+            f.subject: float("inf") if f.value is None else f.value
+            for f in figures
+            if (f.view, f.metric, f.basis) == (GROSS, "mean", PROCESS) and f.subject != TOTAL
+        }
+        self._coverages = sorted(means, key=lambda name: -means[name])
+        self._left_out = set(self._coverages[COVERAGES_ON_SCREEN:] if brief else ())
+        self._figures = [f for f in figures if f.subject not in self._left_out]
+
+    @cached_property
+    def _losses(self) -> dict[Key, list[Figure]]:
+        """Each view's figures, the total's first, less views that only repeat another."""
+        losses: dict[Key, list[Figure]] = {}
+        for figure in self._figures:
+            if figure.metric in _OF_EVERY_LOSS and figure.view in _SIDES:
+                losses.setdefault((figure.subject, figure.view), []).append(figure)
+        subjects = list(dict.fromkeys([TOTAL, *(subject for subject, _ in losses)]))
+
+        def values(key: Key) -> list[float | None]:
+            return [figure.value for figure in losses.get(key, [])]
+
+        def repeats(subject: str, view: str) -> bool:
+            own = values((subject, view))
+            if (subject, view) == (TOTAL, CEDED):
+                return any(own == values((other, CEDED)) for other in subjects[1:])
+            alone = [subject] == self._coverages and (TOTAL, GROSS) in losses
+            return alone or (view == NET and own == values((subject, GROSS)))
+
+        keys = [(subject, side) for subject in subjects for side in _SIDES]
+        return {key: losses[key] for key in keys if key in losses and not repeats(*key)}
+
+    @cached_property
+    def _others(self) -> list[Figure]:
+        """The figures beyond those of every loss, in the order of showing."""
+        order = {metric: at for at, metric in enumerate(LABELS)}
+        # With one coverage, or one treaty, its net cost would only repeat another.
+        costs = {f.subject for f in self._figures if f.metric == "net_cost"}
+        repeated = set() if len(costs) > 3 else costs - set(self._treaties)
+        return sorted(
+            (
+                f
+                for f in self._figures
+                if f.metric in order and f.metric not in _OF_EVERY_LOSS
+                if not (f.metric == "net_cost" and f.subject in repeated)
+            ),
+            key=lambda figure: order[figure.metric],
+        )
+
+    @cached_property
+    def _treaties(self) -> list[str]:
+        marks = ("erd", "attachment_probability")
+        return list(dict.fromkeys(f.subject for f in self._figures if f.metric in marks))
+
+    def tables(self) -> list[Table]:
+        return [*self.loss_tables(), *self.treaty_tables().values(), *self.draw_tables()]
+
+    def loss_tables(self) -> list[Table]:
+        tables = [self._by_view("annual_loss", "Annual loss", ["Mean", "SD", "EAD ratio"])]
+        for level in dict.fromkeys(f.level for f in self._figures if f.metric == "var" and f.level):
+            name = level_name(level)
+            labels = [f"VaR {name}", f"TVaR {name}"]
+            tables.append(self._by_view(f"tail_{level}", f"Tail at {name}", labels))
+        others = [f for f in self._others if f.subject not in self._treaties and not _of_draws(f)]
+        tables.append(self._by_figure("other_figures", "Other figures", others, named=True))
+        return [table for table in tables if table.rows]
+
+    def treaty_tables(self) -> dict[str, Table]:
+        return {
+            name: self._by_figure(
+                f"treaty_{name}",
+                f'Treaty "{name}"',
+                [f for f in self._others if f.subject == name and not _of_draws(f)],
+                named=False,
+            )
+            for name in self._treaties
+        }
+
+    def draw_tables(self) -> list[Table]:
+        across = sorted(filter(_of_draws, self._others), key=lambda f: (f.subject, f.view))
+        table = self._by_figure("across_draws", "Across the posterior draws", across, named=True)
+        return [table] if table.rows else []
+
+    def _engine(self, figures: Sequence[Figure]) -> str:
+        engines = [figure.engine for figure in figures if figure.value is not None]
+        return self._engine_names[max(engines, key=ENGINES.index)] if engines else ""
+
+    def _by_view(self, key: str, title: str, labels: Sequence[str]) -> Table:
+        """A row for each view, with its predictive row under it. A row with no value is dropped."""
+        rows: list[list[object]] = []
+        for (subject, view), figures in self._losses.items():
+            for basis in (PROCESS, PREDICTIVE):
+                named = {label(f): f for f in figures if f.basis == basis}
+                shown = [named[name] for name in labels if name in named]
+                if all(figure.value is None for figure in shown):
+                    if basis == PROCESS:
+                        break
+                    continue
+                heads = [subject, view] if basis == PROCESS else ["", PREDICTIVE]
+                values = [value_cell(named.get(name)) for name in labels]
+                rows.append([*heads, *values, _worst_error(shown), self._engine(shown)])
+        columns: dict[str, Style] = {"": "text", "View": "text", **dict.fromkeys(labels, "amount")}
+        return Table.of(key, title, columns | {"Error": "error", "Engine": "text"}, rows)
+
+    def _by_figure(self, key: str, title: str, figures: Sequence[Figure], named: bool) -> Table:
+        """A row for each figure, with the predictive value beside the process one."""
+        rows: dict[tuple[str, str], dict[str, Figure]] = {}
+        for figure in figures:
+            rows.setdefault((_view_name(figure), label(figure)), {})[figure.basis] = figure
+        bases = [basis for basis in (PROCESS, PREDICTIVE) if any(f.basis == basis for f in figures)]
+        heads = [basis.capitalize() for basis in bases] if len(bases) > 1 else ["Value"]
+        columns = ("", "Figure", *(name for head in heads for name in (head, "Error")), "Engine")
+        lines = [
+            (
+                *map(Cell, names),
+                *(cell(found.get(basis)) for basis in bases for cell in (value_cell, error_cell)),
+                Cell(self._engine(list(found.values()))),
+            )
+            for names, found in rows.items()
+        ]
+        first = 0 if named else 1
+        return Table(key, title, columns[first:], tuple(line[first:] for line in lines))
+
+    def notes(self) -> Iterator[str]:
+        """Each distinct note on a tabulated figure once, then how to read the tables."""
+        of_losses = (f for own in self._losses.values() for f in own)
+        carriers: dict[str, list[Figure]] = {}
+        for figure in (*(f for f in of_losses if f.metric not in _NOT_TABULATED), *self._others):
+            # A warning already names the figures that fell short of their accuracy.
+            if figure.note and not figure.note.startswith("short of the accuracy"):
+                thin = figure.note.startswith("thinly sampled")
+                note = "thinly sampled, so the error is rough" if thin else figure.note
+                carriers.setdefault(note, []).append(figure)
+        for note, figures in carriers.items():
+            yield f"{_described(figures)}: {note}."
+        if self._left_out:
+            yield (
+                f"The tables show the {COVERAGES_ON_SCREEN} largest of {len(self._coverages):,} "
+                "coverages. The JSON and the reports have them all."
+            )
+        if any(f.error for own in self._losses.values() for f in own):
+            yield _ERROR_LEGEND
+        if any(f.basis == PREDICTIVE for own in self._losses.values() for f in own):
+            yield "A predictive row is the row above it with parameter risk added."
 
 
-def cell(figure: Figure | None) -> Cell:
-    if figure is None:
-        return Cell("")
-    return Cell(figure.value, LABELS.get(figure.metric, ("", "amount"))[1])
+def _of_draws(figure: Figure) -> bool:
+    return figure.metric.endswith(_ACROSS_DRAWS)
 
 
-def _engine(figures: Sequence[Figure]) -> str:
-    known = [figure for figure in figures if figure.value is not None] or figures
-    return _ENGINE_NAMES[max((figure.engine for figure in known), key=ENGINES.index)]
+def _view_name(figure: Figure) -> str:
+    return f"{figure.subject} {figure.view}"
 
 
-def _worst_error(figures: Sequence[Figure]) -> float | None:
-    """Absolute for a percentage, and in proportion for an amount."""
+def _worst_error(figures: Iterable[Figure]) -> Cell:
     errors = [
-        f.error if cell(f).style == "percent" or not f.value else f.error / abs(f.value)
+        f.error if value_cell(f).style == "percent" or not f.value else f.error / abs(f.value)
         for f in figures
         if f.error is not None
     ]
-    return max(errors, default=None)
+    return Cell(max(errors, default=None), "percent_error")
 
 
-def _distinct_losses(figures: Sequence[Figure]) -> dict[Key, list[Figure]]:
-    """Each view's figures, less views that only repeat another: one coverage and its total."""
-    losses: dict[Key, list[Figure]] = {}
-    for figure in figures:
-        if figure.metric in _OF_EVERY_LOSS:
-            losses.setdefault((figure.subject, figure.view), []).append(figure)
-    coverages = {subject for subject, view in losses if view == "gross"} - {TOTAL}
-    treaties = {subject for subject, view in losses if subject not in coverages} - {TOTAL}
-
-    def repeats(key: Key, other: Key) -> bool:
-        return [f.value for f in losses[key]] == [f.value for f in losses.get(other, [])]
-
-    kept = {}
-    for key, own in losses.items():
-        subject, view = key
-        alone = subject in coverages and len(coverages) == 1
-        only_treaty = key == (TOTAL, "ceded") and len(treaties) == 1
-        if not (alone or only_treaty or (view == "net" and repeats(key, (subject, "gross")))):
-            kept[key] = own
-    order = {name: at for at, name in enumerate(dict.fromkeys(subject for subject, _ in kept))}
-    sides = ("gross", "ceded", "pool", "net")
-    ranked = sorted(kept, key=lambda key: (key[0] == TOTAL, order[key[0]], sides.index(key[1])))
-    return {key: kept[key] for key in ranked}
-
-
-def _by_view(key: str, title: str, losses: dict[Key, list[Figure]], labels: Sequence[str]) -> Table:
-    rows = []
-    for (subject, view), figures in losses.items():
-        named = {label(figure): figure for figure in figures}
-        for basis in (PROCESS, PREDICTIVE):
-            named = {label(f): f for f in figures if f.basis == basis}
-            shown = [named[name] for name in labels if name in named]
-            if shown:
-                heads = [subject, view] if basis == PROCESS else ["", "+ param."]
-                values = [cell(named.get(name)) for name in labels]
-                rows.append([*heads, *values, _worst_error(shown), _engine(shown)])
-    columns: dict[str, Style] = {"": "text", "View": "text", **dict.fromkeys(labels, "amount")}
-    return Table.of(key, title, columns | {"Error": "error", "Engine": "text"}, rows)
-
-
-def _by_figure(key: str, title: str, figures: Sequence[Figure], named: bool) -> Table:
-    """A row for each figure, with the predictive value beside the process one."""
-    rows: dict[tuple[str, str, str], dict[str, Figure]] = {}
-    for figure in figures:
-        rows.setdefault((figure.subject, figure.view, label(figure)), {})[figure.basis] = figure
-    bases = [basis for basis in (PROCESS, PREDICTIVE) if any(f.basis == basis for f in figures)]
-    columns: dict[str, Style] = {"": "text"} if named else {}
-    columns["Figure"] = "text"
-    for basis in bases:
-        columns[basis.capitalize() if len(bases) > 1 else "Value"] = "amount"
-        columns["Error" if basis == bases[0] else "Its error"] = "error"
-    lines = []
-    for (subject, view, name), found in rows.items():
-        pairs = [(cell(found.get(b)), found[b].error if b in found else "") for b in bases]
-        values = [item for pair in pairs for item in pair]
-        heads = [f"{subject} {view}", name] if named else [name]
-        lines.append([*heads, *values, _engine(list(found.values()))])
-    return Table.of(key, title, columns | {"Engine": "text"}, lines)
-
-
-def summary_tables(figures: Sequence[Figure]) -> Iterator[Table]:
-    losses = _distinct_losses(figures)
-    if losses:
-        yield _by_view("annual_loss", "Annual loss", losses, ["Mean", "SD", "EAD ratio"])
-    for level in dict.fromkeys(f.level for f in figures if f.metric == "var"):
-        labels = [f"{name} {100 * (level or 0):.10g}%" for name in ("VaR", "TVaR")]
-        yield _by_view(f"tail_{level}", f"Tail at {100 * (level or 0):.10g}%", losses, labels)
-    order = list(LABELS)
-    rest = [f for f in figures if f.metric in LABELS and f.metric not in _OF_EVERY_LOSS]
-    across = [figure for figure in rest if figure.metric.endswith(_ACROSS_DRAWS)]
-    rest = sorted(
-        (f for f in rest if not f.metric.endswith(_ACROSS_DRAWS)),
-        key=lambda f: order.index(f.metric),
-    )
-    treaties = dict.fromkeys(
-        f.subject for f in figures if f.metric in ("erd", "attachment_probability")
-    )
-    for name in treaties:
-        own = [figure for figure in rest if figure.subject == name]
-        yield _by_figure(f"treaty_{name}", f'Treaty "{name}"', own, named=False)
-    costs = [figure for figure in rest if figure.metric == "net_cost" and figure.basis == PROCESS]
-    others = [
-        f for f in rest if f.subject not in treaties and (f.metric != "net_cost" or len(costs) > 3)
-    ]
-    if others:
-        yield _by_figure("other_figures", "Other figures", others, named=True)
-    if across:
-        yield _by_figure("across_draws", "Across the posterior draws", across, named=True)
-
-
-ERROR_LEGEND = (
-    "Where a row has several figures, Error is the largest: absolute for a percentage, and in "
-    "proportion for an amount. The JSON has each figure's own."
-)
-
-
-def figure_notes(figures: Sequence[Figure]) -> list[str]:
-    """Each distinct note once, with the figures that carry it."""
-    carriers: dict[str, dict[str, None]] = {}
-    shown = _distinct_losses(figures)
-    for figure in figures:
-        hidden = figure.metric in _OF_EVERY_LOSS and (figure.subject, figure.view) not in shown
-        if figure.note and not hidden and not figure.note.startswith("short of the accuracy"):
-            note = (
-                "thinly sampled, so the error is rough"
-                if figure.note.startswith("thinly")
-                else figure.note
-            )
-            carriers.setdefault(note, {})[f"{figure.subject} {figure.view} {label(figure)}"] = None
-    return [f"{listed(list(names), 3)}: {note}." for note, names in carriers.items()]
+def _described(figures: Sequence[Figure]) -> str:
+    """Such as `Mean, SD (total gross, total net; predictive)`."""
+    names = listed(list(dict.fromkeys(map(label, figures))), 6)
+    views = listed(list(dict.fromkeys(map(_view_name, figures))), 4)
+    only = "; predictive" if all(figure.basis == PREDICTIVE for figure in figures) else ""
+    return f"{names} ({views}{only})"

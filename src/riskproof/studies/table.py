@@ -3,13 +3,17 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from html import escape
 from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# amount: 1,234,567 or 12.3457; percent: 12.3457%; factor: 1.2346; count: 1,234; error: 3.1e-08
-Style = Literal["text", "amount", "percent", "factor", "count", "error"]
+# amount: 1,234,567 or 12.3457; percent: 12.3457%; factor: 1.2346; count: 1,234; error: 3.1e-08;
+# percent_error: 0.00031%
+Style = Literal["text", "amount", "percent", "factor", "count", "error", "percent_error"]
+# The HTML classes that stop a notebook from reading a name such as $x^$ as mathematics.
+NOT_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
 
 
 def formatted(value: float | str | None, style: Style = "amount", places: int | None = None) -> str:
@@ -20,17 +24,27 @@ def formatted(value: float | str | None, style: Style = "amount", places: int | 
         return "n/a"
     if math.isinf(value):
         return "infinite"
+    if style == "percent_error":
+        return formatted(100 * value, "error") + "%" if value else "0"
     if style == "error":
-        return f"{value:.2g}" if not 100 <= value < 1e9 else f"{float(f'{value:.2g}'):,.0f}"
-    if style == "percent":
-        return f"{100 * value:z,.{4 if places is None else places}f}%"
+        return f"{value:.2g}" if not 99 <= value < 1e9 else f"{float(f'{value:.2g}'):,.0f}"
     if places is None:
-        if value and not 1e-4 <= abs(value) < 1e15:
-            return f"{value:.4e}"
-        digits = math.floor(math.log10(abs(value))) + 1 if value else 6
-        places = {"factor": 4, "count": 0}.get(style, min(max(6 - digits, 0), 6))
-        places = 0 if style == "amount" and float(value).is_integer() else places
-    return f"{value:z,.{places}f}"
+        places = decimal_places(value, style)
+    if places is None:
+        return f"{value:.4e}"
+    return f"{100 * value:z,.{places}f}%" if style == "percent" else f"{value:z,.{places}f}"
+
+
+def decimal_places(value: float, style: Style) -> int | None:
+    """How many a style shows of a value, or None where it takes an exponent."""
+    if style == "percent":
+        return 4
+    if value and not 1e-4 <= abs(value) < 1e15:
+        return None
+    if style == "amount" and float(f"{value:.12g}").is_integer():
+        return 0
+    digits = math.floor(math.log10(abs(value))) + 1 if value else 6
+    return {"factor": 4, "count": 0}.get(style, min(max(6 - digits, 0), 6))
 
 
 @dataclass(frozen=True)
@@ -95,6 +109,21 @@ class Table:
         values = [[cell.plain for cell in row] for row in self.rows]
         return pd.DataFrame(values, columns=list(self.columns))
 
+    def _repr_html_(self) -> str:
+        sides = ["right" if self.is_numeric(at) else "left" for at in range(len(self.columns))]
+
+        def row(tag: str, cells: Iterable[object]) -> str:
+            pairs = zip(sides, map(escape, map(str, cells)), strict=True)
+            inner = (f'<{tag} style="text-align:{side}">{text}</{tag}>' for side, text in pairs)
+            return f"<tr>{''.join(inner)}</tr>"
+
+        head, body = row("th", self.columns), "".join(row("td", cells) for cells in self.rows)
+        notes = "".join(f"<p><small>{escape(note)}</small></p>" for note in self.notes)
+        return (
+            f'<div class="{NOT_MATHEMATICS}"><h4>{escape(self.title)}</h4>'
+            f"<table><thead>{head}</thead><tbody>{body}</tbody></table>{notes}</div>"
+        )
+
     def to_dict(self) -> dict[str, Any]:
         formats = [[[c.style, c.places, c.formula] for c in row] for row in self.rows]
         return {
@@ -109,7 +138,7 @@ class Table:
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Table":
         rows = tuple(
-            tuple(Cell(value, *shown) for value, shown in zip(row, formats, strict=True))
+            tuple(Cell(value, *shown[:3]) for value, shown in zip(row, formats, strict=True))
             for row, formats in zip(stored["rows"], stored["formats"], strict=True)
         )
         return cls(

@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from riskproof.report.destination import check_writable, replacing
 from riskproof.report.plain import printable
@@ -84,6 +84,19 @@ def new_plot(
     return figure, dress(figure.add_subplot(), title, x_label, y_label)
 
 
+def headline(figure: Figure, title: str) -> None:
+    """A title over several axes."""
+    heading = textwrap.fill(literal(title), _TITLE_COLUMNS)
+    figure.suptitle(
+        heading, x=0.01, ha="left", fontsize=FONT_SIZE + 1, fontweight="bold", color=INK
+    )
+
+
+def remark(axes: Axes, text: str) -> None:
+    """A line of small print above axes that have no title."""
+    axes.set_title(literal(text), loc="right", fontsize=FONT_SIZE - 1.5, color=INK)
+
+
 def legend(figure: Figure, columns: int = 3) -> None:
     """Every labelled artist, under the axes, where it cannot hide the data."""
     figure.legend(
@@ -116,6 +129,23 @@ def percent_axis(axis: Axis) -> None:
     """For fractions. Call it after setting the scale, which resets the format."""
     axis.set_major_formatter(FuncFormatter(lambda value, _: short_percent(round(value, 12))))
     axis.set_minor_formatter(NullFormatter())
+
+
+def log_ticks(axis: Axis) -> None:
+    """For a log scale whose limits are set: a short one is marked at 2 and 5 as well."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,), numticks=8))
+
+
+def loss_scale(axes: Axes, log: bool) -> None:
+    """Amounts along the bottom, with few enough labels for half a page."""
+    if log:
+        axes.set_xscale("log")
+        axes.set_xlabel(f"{axes.get_xlabel()} (log scale)")
+        log_ticks(axes.xaxis)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+    amount_axis(axes.xaxis)
 
 
 def _render(figure: Figure, file: Path | IO[bytes], kind: str, dpi: int = 150) -> None:

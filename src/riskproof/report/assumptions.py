@@ -1,0 +1,195 @@
+"""A model's coverages and dependence, in words."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from riskproof.model.coverage import Coverage
+from riskproof.model.dependence import Dependence, Elliptical, GumbelCopula, Shock
+from riskproof.model.events import Events, YearTable
+from riskproof.model.family import Family
+from riskproof.model.model import Model, Thresholds
+from riskproof.model.severities import Discrete, Fixed, FromScipy, Listed, Mixture, Spliced
+from riskproof.studies.figures import tested_treaties
+from riskproof.studies.table import Table
+
+_MOST_LISTED = 12
+_FAMILY_NAMES = {
+    "poisson": "Poisson",
+    "negative_binomial": "negative binomial",
+    "weibull": "Weibull",
+    "pareto": "Pareto",
+    "lomax": "Lomax",
+    "generalized_pareto": "generalised Pareto",
+    "burr": "Burr",
+}
+
+
+def number(value: float) -> str:
+    """An input with the digits that it was given, not rounded as a result is."""
+    return f"{value:,.15g}" if abs(value) >= 1e9 else f"{value:,.10g}"
+
+
+def percent(value: float) -> str:
+    return f"{100 * value:,.10g}%"
+
+
+def in_words(items: Sequence[str], most: int = _MOST_LISTED) -> str:
+    """`a, b and c`."""
+    if len(items) > most:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def covered_words(model: Model, names: Sequence[str]) -> str:
+    if len(names) == len(model.coverages) > 1:
+        return "all coverages"
+    return in_words([f'"{name}"' for name in names], most=len(names))
+
+
+def family_words(family: Family) -> str:
+    if isinstance(family, Listed):
+        return _listed_words(family)
+    if isinstance(family, Mixture):
+        pairs = zip(family.weights, family.components, strict=True)
+        return "a mixture of " + in_words([f"{percent(w)} {family_words(c)}" for w, c in pairs])
+    if isinstance(family, Spliced):
+        return (
+            f"{family_words(family.body)} up to {number(family.threshold)}, and "
+            f"{family_words(family.tail)} above it, with probability "
+            f"{_parameter(family.tail_probability)}"
+        )
+    if isinstance(family, FromScipy):
+        return scipy_words(family.distribution)
+    if isinstance(family, Fixed):
+        return f"always {_parameter(family.value)}"
+    names = {"cv": "CV", "sd": "SD"}
+    given = (f"{names.get(name, name)} {_parameter(family[name])}" for name in family.form)
+    return f"{_FAMILY_NAMES.get(family.family, family.family)} ({', '.join(given)})"
+
+
+def scipy_words(distribution: Any) -> str:
+    """The call that makes it. A frozen distribution's own repr is only its address."""
+    if not hasattr(distribution, "dist"):
+        return f"scipy.stats.{distribution!r}"
+    given = [*map(str, distribution.args), *(f"{k}={v}" for k, v in distribution.kwds.items())]
+    return f"scipy.stats.{distribution.dist.name}({', '.join(given)})"
+
+
+def _parameter(value: Any) -> str:
+    if value is None:
+        return "fitted"
+    return f"with prior {family_words(value)}" if isinstance(value, Family) else number(value)
+
+
+def _listed_words(family: Listed) -> str:
+    values = family.values
+    if len(values) > _MOST_LISTED:
+        mean = float(family.chances() @ values)
+        return (
+            f"one of {len(values):,} listed amounts, from {number(min(values))} to "
+            f"{number(max(values))}, with mean {number(float(f'{mean:.6g}'))}"
+        )
+    if isinstance(family, Discrete):
+        pairs = zip(values, family.probabilities, strict=True)
+        return in_words([f"{number(value)} ({percent(chance)})" for value, chance in pairs])
+    return in_words([number(value) for value in values]) + ", equally likely"
+
+
+def _events_words(events: Events) -> str:
+    table = events.table
+    if isinstance(table, YearTable):
+        source = f"{len(table.year):,} occurrences in {table.years:,} years"
+    else:
+        source = f"{len(table.rate):,} events with their annual rates"
+    modelled = events.modelled_exposure
+    scaled = f", modelled at an exposure of {number(modelled)}" if modelled else ""
+    return f'Column "{events.column}" of a table of {source}{scaled}.'
+
+
+def _source(coverage: Coverage) -> Iterator[str]:
+    names = {"frequency": "Claims a year per unit", "severity": "Size", "annual_loss": "Whole year"}
+    for key, family in coverage.families().items():
+        yield f"{names[key]}: {family_words(family)}."
+    if coverage.events:
+        yield _events_words(coverage.events)
+    if coverage.rating:
+        yield f'From the rating "{coverage.rating}".'
+    if coverage.experience:
+        yield "Fitted to experience."
+    if coverage.inflation:
+        yield f"Inflated by {percent(coverage.inflation)}."
+
+
+def _policy_terms(coverage: Coverage) -> str:
+    terms = {
+        "deductible {} a claim": coverage.deductible,
+        "franchise {} a claim": coverage.franchise,
+        "limit {} a claim": coverage.limit,
+        "deductible {} a year": coverage.aggregate_deductible,
+        "limit {} a year": coverage.aggregate_limit,
+    }
+    found = [words.format(number(x)) for words, x in terms.items() if 0 < x < math.inf]
+    return "; ".join(found).capitalize() or "None"
+
+
+def _dependence_words(model: Model, dependence: Dependence) -> str:
+    covered = covered_words(model, model.covered_by(dependence))
+    if isinstance(dependence, Shock):
+        members = ", for every member of the pool alike" if dependence.across_members else ""
+        return (
+            f"One shock a year, with a CV of {number(dependence.cv)}, multiplies the claim rates "
+            f"of {covered}{members}."
+        )
+    if isinstance(dependence, GumbelCopula):
+        copula = f"Gumbel copula with theta {number(dependence.theta)}"
+    else:
+        assert isinstance(dependence, Elliptical)
+        given, df = dependence.correlation, getattr(dependence, "df", None)
+        kind = (
+            f"t copula with {number(df)} degrees of freedom and" if df else "Gaussian copula with"
+        )
+        matrix = isinstance(given, tuple)
+        copula = f"{kind} {'a matrix of correlations' if matrix else f'correlation {given:g}'}"
+    return f"A {copula} joins the gross annual losses of {covered}."
+
+
+def coverage_table(model: Model) -> Table:
+    notes = [_dependence_words(model, dependence) for dependence in model.dependences]
+    if len(model.coverages) > 1:
+        shared = any(coverage.events for coverage in model.coverages)
+        notes += ["Coverages that read one table share its events."] * shared
+        notes.append(f"Coverages are {'otherwise ' * bool(notes)}taken as independent.")
+    if model.assets is not None:
+        notes.append(f"Assets of {number(model.assets)} stand behind the net loss.")
+    return Table.of(
+        "coverages",
+        "Coverages",
+        {
+            "Coverage": "text",
+            "Exposure": "amount",
+            "Ground-up loss": "text",
+            "Policy terms": "text",
+        },
+        [[c.name, c.exposure, " ".join(_source(c)), _policy_terms(c)] for c in model.coverages],
+        notes,
+    )
+
+
+def thresholds_words(model: Model) -> str:
+    """The lines that apply to this model, with any that departs from custom pointed out."""
+    lines: dict[str, tuple[str, Callable[[float], str]]] = {
+        "ead_ratio": ("a net EAD ratio below {}", percent)
+    }
+    if tested_treaties(model):
+        lines["erd"] = ("an ERD of at least {}", percent)
+        lines["rtd_multiple"] = ("a premium of at most {} times the RTD", number)
+        lines["self_evident_rate_on_line"] = ("a self-evident rate on line of up to {}", percent)
+        lines["immaterial_premium"] = ("an immaterial premium of up to {}", number)
+    found = []
+    for key, (words, show) in lines.items():
+        given, usual = getattr(model.thresholds, key), getattr(Thresholds(), key)
+        if given is not None:
+            aside = f" (the default is {show(usual)})" if usual not in (None, given) else ""
+            found.append(words.format(show(given)) + aside)
+    return f"Thresholds: {'; '.join(found)}. Amounts are in the model's own currency unit."

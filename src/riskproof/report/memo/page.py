@@ -1,0 +1,44 @@
+"""A memo's sections as one page of HTML, which asks for nothing from outside itself."""
+
+import base64
+import datetime
+from typing import TYPE_CHECKING, Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from riskproof.report.memo.sections import Memo
+from riskproof.report.plain import printable_lines
+from riskproof.studies.verdicts import outcome
+from riskproof.version import __version__
+
+if TYPE_CHECKING:
+    from riskproof.report.result import Result
+
+
+def _shown(value: Any) -> Any:
+    return value if isinstance(value, Markup) else printable_lines(str(value))
+
+
+def memo_html(result: "Result") -> str:
+    environment = Environment(
+        loader=PackageLoader(__package__, ""),
+        autoescape=True,
+        finalize=_shown,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "base64": lambda data: base64.b64encode(data).decode(),
+        "kind": lambda block: type(block).__name__,
+        "outcome": outcome,
+    }
+    memo = Memo(result)
+    return environment.get_template("page.html").render(
+        title=result.title or memo.subject,
+        subject=memo.subject if result.title else "",
+        sections=memo.sections(),
+        date=datetime.date.today().isoformat(),
+        version=__version__,
+    )

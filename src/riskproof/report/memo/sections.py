@@ -1,0 +1,133 @@
+"""What the memo says, section by section. A section with nothing to say is left out."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from riskproof.report import reproduction
+from riskproof.report.assumptions import coverage_table, thresholds_words
+from riskproof.report.memo.blocks import Block, Bullets, Listing, Omission, Section
+from riskproof.report.memo.conclusions import conclusions, screening
+from riskproof.report.memo.method import method
+from riskproof.report.memo.optional import Extras
+from riskproof.report.memo.pictures import Pictures
+from riskproof.report.provisions import treaty_table
+from riskproof.report.summary import Summary
+from riskproof.report.verdict_table import verdict_table
+from riskproof.studies.table import Table
+
+if TYPE_CHECKING:
+    from riskproof.report.result import Result
+
+# The section for an exhibit, by how its key starts. Any other is an exhibit of the last kind.
+_HOMES = {
+    "losses": ("exceedance", "catalogue"),
+    "sensitivity": ("sensitivity",),
+    "check": ("check", "sample"),
+    "priors": ("posterior",),
+    "exhibits": ("",),
+}
+_NO_MODEL = Omission(
+    "This result does not hold its model, so the assumptions, the contract terms and the plots "
+    "are missing. Run the model with --report to have them."
+)
+
+
+class Memo:
+    def __init__(self, result: "Result") -> None:
+        self._result, self._analysis = result, result._analysis
+        self._model = self._analysis.model if self._analysis else None
+        self._summary, self._extras = Summary(result.figures), Extras()
+        self._pictures = Pictures(self._analysis, self._extras)
+        self._tests = {verdict.test for verdict in result.verdicts}
+
+    @property
+    def subject(self) -> str:
+        topics = ["risk distribution"] * ("risk_distribution" in self._tests)
+        topics += ["risk transfer"] * ("risk_transfer" in self._tests)
+        return f"Memorandum on {' and '.join(topics)}" if topics else "Memorandum"
+
+    def sections(self) -> list[Section]:
+        rated = self._model is not None and bool(self._exhibits("exhibits"))
+        parts: list[tuple[str, str, Iterable[Block]]] = [
+            ("assumptions", "Assumptions and contract terms", self._assumptions()),
+            ("screening", "Screening", screening(self._result, self._model)),
+            ("tests", "Tests", self._test_figures()),
+            ("losses", "Loss figures", self._losses()),
+            ("warnings", "Warnings, and what is not modelled", self._warnings()),
+            ("priors", "Priors and diagnostics", self._priors()),
+            ("exhibits", "Ratemaking" if rated else "Exhibits", self._exhibits("exhibits")),
+            ("method", "Method and sources", method(self._result, rated)),
+            ("reproduction", "Reproducing this run", self._reproduction()),
+        ]
+        later = [Section(key, title, list(blocks)) for key, title, blocks in parts]
+        first = Section("conclusions", "Conclusions", list(self._conclusions()))
+        return [section for section in (first, *later) if section.blocks]
+
+    def _exhibits(self, home: str) -> list[Table]:
+        return [
+            table
+            for table in self._result.exhibits
+            if home == next(k for k, starts in _HOMES.items() if table.key.startswith(starts))
+        ]
+
+    def _conclusions(self) -> Iterator[Block]:
+        yield from conclusions(self._result)
+        if not self._result.verdicts:
+            yield "This run tests neither risk distribution nor risk transfer."
+            return
+        count = len(self._result.warnings)
+        warnings = f", and are subject to {count} warning{'s' * (count > 1)}" if count else ""
+        yield f"These conclusions rest on the assumptions that follow{warnings}."
+
+    def _assumptions(self) -> Iterator[Block]:
+        if self._model is None:
+            yield _NO_MODEL
+        elif self._model.coverages:
+            yield coverage_table(self._model)
+            yield from (treaty_table(self._model, treaty) for treaty in self._model.treaties)
+            if not self._model.treaties:
+                yield "There is no reinsurance, so the net loss is the gross loss."
+            yield thresholds_words(self._model)
+
+    def _test_figures(self) -> Iterator[Block]:
+        if (table := verdict_table(self._result)).rows:
+            yield table
+        yield from self._pictures.loss()
+        for name, table in self._summary.treaty_tables().items():
+            yield table
+            yield from self._pictures.gain(name)
+
+    def _losses(self) -> Iterator[Block]:
+        yield from self._summary.loss_tables()
+        if notes := list(self._summary.notes()):
+            yield Bullets("Notes on the figures", notes)
+        yield from self._pictures.exceedance()
+        yield from self._exhibits("losses")
+
+    def _warnings(self) -> Iterator[Block]:
+        warnings, notes = self._result.warnings, self._result.notes
+        yield Bullets("Warnings", warnings) if warnings else "The run raised no warning."
+        yield Bullets("Basis and limits", notes)
+
+    def _priors(self) -> Iterator[Block]:
+        if self._model and self._model.coverages and not self._model.is_uncertain:
+            yield (
+                "Every parameter is taken as known: none has a prior or is fitted to experience. "
+                "The figures therefore hold process risk and no parameter risk."
+            )
+        yield from self._exhibits("priors")
+        yield from self._summary.draw_tables()
+        yield from self._pictures.posterior()
+
+    def _reproduction(self) -> Iterator[Block]:
+        analysis = self._analysis
+        if (settings := reproduction.settings_table(self._result.run, analysis)).rows:
+            yield settings
+        if analysis is None:
+            return
+        yield reproduction.hashes_table(analysis)
+        if analysis.model.origin.path:
+            yield Listing("Command", reproduction.command(analysis))
+            yield Listing("Model file", analysis.model.origin.text)
+        else:
+            yield Listing("The model, which was built in Python", reproduction.script(analysis))

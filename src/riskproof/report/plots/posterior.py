@@ -1,0 +1,69 @@
+"""A tested ratio under each posterior draw: the ERD of a treaty, or an EAD ratio."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from riskproof.errors import InputError
+from riskproof.metrics.metric import Metric
+from riskproof.metrics.of_loss import EAD_RATIO
+from riskproof.report.labels import LABELS
+from riskproof.report.plots import style
+from riskproof.report.plots.reading import WIDE_SPAN
+from riskproof.studies.analysis import Analysis
+from riskproof.studies.figures import tested_treaties, treaty_metrics
+from riskproof.studies.findings import PREDICTIVE, PROCESS
+from riskproof.studies.parameter_risk import by_draw
+from riskproof.terms.views import View
+
+_BANDS = 50
+# On a log scale, draws under this share of the threshold join the first band.
+_FLOOR = 1e-3
+_MARKS = {PROCESS: ("At the posterior mean", ":"), PREDICTIVE: ("With parameter risk", "-")}
+
+
+def _tested(analysis: Analysis, view: View) -> tuple[Metric, float]:
+    thresholds = analysis.model.thresholds
+    for treaty in tested_treaties(analysis.model):
+        if treaty.name == view.subject:
+            return treaty_metrics(treaty, thresholds.rtd_multiple)["erd"], thresholds.erd
+    return EAD_RATIO, thresholds.ead_ratio
+
+
+def posterior_plot(analysis: Analysis, view: View) -> Figure:
+    if analysis.posterior is None:
+        raise InputError("the model has no prior and no experience, so it has no posterior to plot")
+    metric, line = _tested(analysis, view)
+    name, draws = LABELS[metric.name][0], by_draw(analysis, view, [metric])[0].values
+    values = draws[np.isfinite(draws)]
+    if not len(values):
+        raise InputError(f"{view}: no posterior draw has a finite {name} to plot")
+    marks = {basis: analysis.measure(view, metric, basis) for basis in _MARKS}
+    marks = {basis: value for basis, value in marks.items() if np.isfinite(value)}
+    low, middle, high = np.quantile(values, [0.002, 0.5, 0.998])
+    log = high > WIDE_SPAN * middle
+    low, high = min(low, line, *marks.values()), max(high, line, *marks.values())
+    low = max(low, _FLOOR * line) if log else low
+    edges = (np.geomspace if log else np.linspace)(0.98 * low, 1.02 * high, _BANDS + 1)
+    shares = np.histogram(np.clip(values, low, high), edges)[0] / len(draws)
+
+    title = f"{name} under each of {len(draws):,} posterior draws: {view}"
+    ends = "log scale; the end bands hold all beyond them" if log else ""
+    lacking = 1 - len(values) / len(draws)
+    blank = f"{style.short_percent(lacking, 2)} of draws have none" if lacking else ""
+    asides = "; ".join(filter(None, (ends, blank)))
+    figure, axes = style.new_plot(title, f"{name} ({asides})" if asides else name, "Share of draws")
+    axes.stairs(shares, edges, fill=True, color=style.BLUE, alpha=0.55)
+    share = style.short_percent(float(np.mean(~(draws < line))), 3)
+    label = f"Threshold {style.short_percent(line)}: {share} of draws reach it"
+    axes.axvline(line, label=label, **style.THRESHOLD)
+    for basis, value in marks.items():
+        words, dashes = _MARKS[basis]
+        label = f"{words} {style.short_percent(value, 3)}"
+        axes.axvline(max(value, low), color=style.INK, linewidth=1, linestyle=dashes, label=label)
+    if log:
+        axes.set_xscale("log")
+        style.log_ticks(axes.xaxis)
+    style.percent_axis(axes.xaxis)
+    style.percent_axis(axes.yaxis)
+    style.legend(figure)
+    return figure

@@ -1,0 +1,130 @@
+"""A treaty's terms, in words and in the order in which they apply."""
+
+import math
+from collections.abc import Iterator
+
+from riskproof.model.contract import Payments
+from riskproof.model.model import Model
+from riskproof.model.treaties import Excess, Pool, QuotaShare, Reinsurance, StopLoss, Treaty
+from riskproof.report.assumptions import covered_words, in_words, number, percent
+from riskproof.studies.table import Table
+
+Provisions = Iterator[tuple[str, str]]
+
+
+def treaty_table(model: Model, treaty: Treaty) -> Table:
+    rows = [("Cover", _cover(treaty)), ("Applies to", _subject_loss(model, treaty))]
+    notes = []
+    if isinstance(treaty, Reinsurance):
+        rows += [*_loss_terms(treaty), *_premium_terms(treaty)]
+        if treaty.share < 1 and treaty.premium:
+            notes.append("Amounts of loss are stated at 100%; the premium is for the share placed.")
+    title = f'Terms of "{treaty.name}"'
+    return Table.of(
+        f"terms_{treaty.name}", title, {"Term": "text", "Provision": "text"}, rows, notes
+    )
+
+
+def _cover(treaty: Treaty) -> str:
+    share = percent(treaty.share)
+    if isinstance(treaty, Pool):
+        if isinstance(treaty.members, int):
+            return (
+                f"{share} of the loss goes into a pool of {treaty.members:,} identical captives, "
+                "this one included, and an equal part of the pool comes back."
+            )
+        return (
+            f"{share} of the loss goes into a pool of {len(treaty.members) + 1:,} members, this "
+            "one included. Each takes back in proportion to its expected cession."
+        )
+    if isinstance(treaty, Excess | StopLoss):
+        limit = "Unlimited cover" if treaty.limit == math.inf else number(treaty.limit)
+        scope = "each occurrence" if isinstance(treaty, Excess) else "the year's total loss"
+        return f"{limit} in excess of {number(treaty.retention)} on {scope}, {share} placed."
+    assert isinstance(treaty, QuotaShare)
+    cap = f", each occurrence limited to {number(treaty.limit)}" if treaty.limit < math.inf else ""
+    own = ", stated to be on the cedant's original terms" if treaty.original_terms else ""
+    return f"A {share} quota share{cap}{own}."
+
+
+def _subject_loss(model: Model, treaty: Treaty) -> str:
+    names = model.covered_by(treaty)
+    earlier = [
+        f'"{other.name}"'
+        for other in model.treaties
+        if other.priority < treaty.priority and {*names} & {*model.covered_by(other)}
+    ]
+    covered = covered_words(model, names)
+    if earlier:
+        return f"The loss of {covered} that is left after {in_words(earlier)}."
+    return f"The gross loss of {covered}."
+
+
+def _loss_terms(treaty: Reinsurance) -> Provisions:
+    if treaty.aggregate_deductible:
+        kept = number(treaty.aggregate_deductible)
+        yield "Annual deductible", f"The cedant keeps the first {kept} of the year's recoveries."
+    if treaty.annual_limit < math.inf:
+        yield "Annual limit", f"{number(treaty.annual_limit)}."
+    if isinstance(treaty, Excess) and treaty.reinstatements is not None:
+        yield "Reinstatements", _reinstatements(treaty.reinstatements)
+    if corridor := treaty.corridor:
+        band = f"{percent(corridor.start)} and {percent(corridor.end)}"
+        kept = f"The cedant keeps {percent(corridor.share)} of ceded loss"
+        yield "Loss corridor", f"{kept} between {band} of the premium."
+    if cap := treaty.loss_ratio_cap:
+        yield "Loss ratio cap", f"Ceded loss stops at {percent(cap)} of the premium."
+
+
+def _reinstatements(prices: tuple[float, ...]) -> str:
+    if not any(prices):
+        return f"{len(prices)}, free." if prices else "None."
+    each = in_words([percent(p) for p in (prices if len(set(prices)) > 1 else prices[:1])])
+    return f"{len(prices)}, at {each} of the premium, pro rata to amount."
+
+
+def _premium_terms(treaty: Reinsurance) -> Provisions:
+    if treaty.premium is None:
+        yield "Premium", "None is given, so the treaty is not tested for risk transfer."
+        return
+    name = "Deposit premium" if treaty.swing else "Premium"
+    yield name, f"{number(treaty.premium)}, paid {_schedule(treaty.premium_payments)}."
+    if swing := treaty.swing:
+        bounds = f"at least {number(swing.minimum)} and at most {number(swing.maximum)}"
+        yield "Swing rating", f"The premium becomes {percent(swing.load)} of ceded loss, {bounds}."
+    yield from _commission_terms(treaty)
+    for pattern in treaty.loss_patterns:
+        several = len(treaty.loss_patterns) > 1
+        chance = f"With probability {percent(pattern.probability or 1)}, " if several else ""
+        yield "Loss payments", f"{chance}paid {_schedule(pattern)}.".capitalize()
+    paid_later = treaty.swing or treaty.sliding_scale or treaty.profit_commission
+    if paid_later or any(treaty.reinstatement_prices):
+        time = treaty.adjustment_time
+        when = "in step with the losses" if time is None else _when(time)
+        yield "Adjustments", f"Changes to premium and commission settle {when}."
+    yield "Interest", f"{percent(treaty.interest or 0)} a year, in every scenario."
+
+
+def _commission_terms(treaty: Reinsurance) -> Provisions:
+    if treaty.ceding_commission:
+        name = "Provisional commission" if treaty.sliding_scale else "Ceding commission"
+        yield name, f"{percent(treaty.ceding_commission)} of the premium, paid with it."
+    if scale := treaty.sliding_scale:
+        points = in_words([f"{percent(c)} at a loss ratio of {percent(r)}" for r, c in scale])
+        yield "Sliding scale", f"Commission of {points}; linear between, and flat beyond."
+    if profit := treaty.profit_commission:
+        left = f"commission, ceded loss and a margin of {percent(profit.margin)}"
+        yield "Profit commission", f"{percent(profit.share)} of the premium left after {left}."
+
+
+def _when(time: float) -> str:
+    return f"after {time:g} year{'s' * (time != 1)}" if time else "at inception"
+
+
+def _schedule(payments: Payments | None) -> str:
+    if payments is None or len(payments.times) == 1:
+        return _when(payments.times[0] if payments else 0)
+    pairs = list(zip(payments.shares, payments.times, strict=True))
+    mean = round(sum(share * time for share, time in pairs), 2)
+    parts = in_words([f"{percent(share)} {_when(time)}" for share, time in pairs])
+    return f"{parts} (on average {_when(mean)})"

@@ -1,0 +1,139 @@
+"""What it takes to get a run's figures again: the model, its data, the settings and versions."""
+
+import dataclasses
+import hashlib
+import math
+import platform
+import shlex
+from collections.abc import Iterator, Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from riskproof.model.model import Origin
+from riskproof.model.severities import FromScipy
+from riskproof.model.spec import Spec
+from riskproof.report.assumptions import scipy_words
+from riskproof.studies.analysis import Analysis
+from riskproof.studies.table import Table
+
+# The settings that can change a figure. The number of workers never does.
+_OPTIONS = ("engine", "accuracy", "years", "precision", "max_years", "seed")
+_RUN_NAMES = {"years": "Years simulated", "accuracy": "Accuracy aimed at"}
+_LONGEST_LIST, _LINE = 200, 88
+
+
+def settings_table(run: Mapping[str, Any], analysis: Analysis | None) -> Table:
+    rows = [
+        (_RUN_NAMES.get(key, key.replace("_", " ").capitalize()), _setting(key, value))
+        for key, value in run.items()
+        if key != "versions"
+    ]
+    versions = dict(run.get("versions", {}))
+    # Without an analysis the run may have been made elsewhere, and only its own record counts.
+    if analysis:
+        fitted_with = ("pymc", "arviz") if analysis.posterior else ()
+        versions = {"Python": platform.python_version()} | versions
+        versions |= {name: metadata.version(name) for name in fitted_with}
+    if versions:
+        rows.append(("Versions", ", ".join(f"{name} {v}" for name, v in versions.items())))
+    return Table.of("run", "Settings and versions", {"Setting": "text", "Value": "text"}, rows)
+
+
+def _setting(key: str, value: Any) -> str:
+    if value is None:
+        return "none"
+    return f"{value:,}" if key == "years" and isinstance(value, int) else str(value)
+
+
+def hashes_table(analysis: Analysis) -> Table:
+    origin = analysis.model.origin
+    files = {origin.path.name: origin.path} if origin.path else {}
+    rows = [(name, _file_hash(path, origin)) for name, path in {**files, **origin.files}.items()]
+    if analysis.posterior:
+        draws = analysis.posterior.draws
+        rows.append(("posterior draws", _values_hash([draws[path] for path in sorted(draws)])))
+    return Table.of("hashes", "Data", {"Input": "text", "SHA-256": "text"}, rows)
+
+
+def _file_hash(path: Path, origin: Origin) -> str:
+    try:
+        if path.stat().st_mtime > getattr(origin, "read_at", math.inf):
+            return "none: the file has changed since the run read it"
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return "none: the file can no longer be read"
+
+
+def _values_hash(values: Any) -> str:
+    array = np.asarray(values)
+    numeric = array.dtype.kind in "biuf"
+    data = array.astype("<f8").tobytes() if numeric else repr(array.tolist()).encode()
+    return hashlib.sha256(data).hexdigest()
+
+
+def _options(analysis: Analysis) -> dict[str, Any]:
+    settings = analysis.settings
+    given = [name for name in _OPTIONS if name in settings.model_fields_set or name == "seed"]
+    return {name: getattr(settings, name) for name in given}
+
+
+def command(analysis: Analysis) -> str:
+    """For a model that was read from a file."""
+    words = ["riskproof", "run", (analysis.model.origin.path or Path()).name]
+    for name, value in _options(analysis).items():
+        words += [f"--{name.replace('_', '-')}", str(value)]
+    return shlex.join(words + ["--posterior", "FILE"] * (analysis.settings.posterior is not None))
+
+
+def script(analysis: Analysis) -> str:
+    """For a model that was built in Python. Bulk data is named by its hash, not printed."""
+    model = _source(analysis.model, "")
+    options = [f"{name}={value!r}" for name, value in _options(analysis).items()]
+    options += ["posterior=posterior"] * (analysis.settings.posterior is not None)
+    imports = ["from math import inf"] * ("=inf" in model)
+    imports += ["import scipy.stats"] * ("scipy.stats." in model)
+    lines = [*imports, "import riskproof as rp", "", f"model = {model}"]
+    return "\n".join([*lines, f"result = rp.run(model, {', '.join(options)})"])
+
+
+def _source(value: Any, indent: str) -> str:
+    if isinstance(value, FromScipy):
+        return scipy_words(value.distribution)
+    if isinstance(value, tuple | list | np.ndarray) and _is_bulk(value):
+        return f"<{len(value):,} values with SHA-256 {_values_hash(value)}>"
+    if isinstance(value, np.ndarray | np.generic):
+        return _source(value.tolist(), indent)
+    layout = _layout(value)
+    if layout is None:
+        return repr(value)
+    opening, parts, closing = layout
+    inner = indent + "    "
+    items = [f"{name}{_source(part, inner)}" for name, part in parts]
+    line = f"{opening}{', '.join(items)}{closing}"
+    if len(indent + line) <= _LINE or all(isinstance(part, float | int) for _, part in parts):
+        return line
+    return f"{opening}\n" + "".join(f"{inner}{item},\n" for item in items) + indent + closing
+
+
+def _is_bulk(values: Any) -> bool:
+    return len(values) > _LONGEST_LIST and not isinstance(values[0], Spec)
+
+
+def _layout(value: Any) -> tuple[str, list[tuple[str, Any]], str] | None:
+    """How a container opens, its parts with what precedes each, and how it closes."""
+    if isinstance(value, Spec) or dataclasses.is_dataclass(value):
+        return f"rp.{type(value).__name__}(", [(f"{k}=", v) for k, v in _arguments(value)], ")"
+    if isinstance(value, Mapping):
+        return "{", [(f"{key!r}: ", part) for key, part in value.items()], "}"
+    return ("[", [("", part) for part in value], "]") if isinstance(value, tuple | list) else None
+
+
+def _arguments(value: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, Spec):
+        yield from value.__repr_args__()
+    else:
+        yield from ((f.name, getattr(value, f.name)) for f in dataclasses.fields(value) if f.repr)

@@ -1,0 +1,70 @@
+import base64
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+
+import riskproof as rp
+
+# Markup, a formula, terminal markup, mathematics, a hidden legend entry and Excel's rich text.
+AWKWARD = ("<b>A&B</b>", "=1+1", "[red]", "$x^$", "_hidden", "<r>&</r>")
+
+
+class Page(HTMLParser):
+    """A report as a reader sees it: its text by section, its tags, and the text in its plots."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.html, self.tags, self.sections, self.plots, self.rows = html, [], {}, [], []
+        self._section, self._in_cell = "head", False
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        attributes = dict(attributes)
+        self.tags.append((tag, attributes))
+        if tag == "section":
+            self._section = attributes["id"]
+        elif tag == "img":
+            svg = ElementTree.fromstring(base64.b64decode(attributes["src"].partition(",")[2]))
+            self.plots.append("\n".join(svg.itertext()))
+        elif tag == "tr":
+            self.rows.append([])
+        elif tag == "td":
+            self.rows[-1].append("")
+        self._in_cell = tag == "td"
+
+    def handle_endtag(self, tag):
+        self._in_cell = False
+
+    def handle_data(self, data):
+        self.sections[self._section] = self.sections.get(self._section, "") + data
+        if self._in_cell:
+            self.rows[-1][-1] += data
+
+    @property
+    def omissions(self):
+        return sum(attributes.get("class") == "omission" for _, attributes in self.tags)
+
+
+@pytest.fixture
+def page_of(tmp_path):
+    def read(result):
+        result.save(tmp_path / "report.html")
+        return Page((tmp_path / "report.html").read_text(encoding="utf-8"))
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def awkward_names():
+    return AWKWARD
+
+
+@pytest.fixture(scope="session")
+def awkward():
+    """A result in which every name would do harm if it were read as anything but text."""
+    loss = rp.Discrete(values=[0, 100, 400], probabilities=[0.6, 0.3, 0.1])
+    coverages = [rp.Coverage(name=name, annual_loss=loss) for name in AWKWARD[4:]]
+    treaties = [rp.QuotaShare(name=n, share=0.2, premium=40, interest=0) for n in AWKWARD[:4]]
+    title = "</title><script>alert(1)</script> \x1b[31m {{ 7 * 7 }}"
+    return rp.run(rp.Model(title=title, coverages=coverages, treaties=treaties))

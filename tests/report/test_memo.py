@@ -1,0 +1,188 @@
+"""What the HTML report says."""
+
+import hashlib
+import re
+
+import pytest
+import scipy.stats
+from places import EXAMPLES
+
+import riskproof as rp
+from riskproof.report import formats
+from riskproof.report.memo import optional, pictures
+from riskproof.report.provisions import treaty_table
+
+BOOK = rp.Coverage(name="book", annual_loss=rp.Discrete(values=[50, 200], probabilities=[0.8, 0.2]))
+PRICED = {"name": "deal", "premium": 100, "interest": 0.04}
+
+
+def run(*treaties, **more):
+    return rp.run(rp.Model(coverages=[BOOK], treaties=treaties, **more))
+
+
+def test_the_catastrophe_layer_of_the_paper(page_of):
+    path = EXAMPLES / "cat_layer.toml"
+    page = page_of(rp.run(path, seed=7))
+    order = [
+        "conclusions",
+        "assumptions",
+        "screening",
+        "tests",
+        "warnings",
+        "method",
+        "reproduction",
+    ]
+    assert [key for key in page.sections if key in order] == order
+    assert list(page.sections)[1] == "conclusions"
+    assert 'Does "cat" transfer risk?' in page.sections["conclusions"]
+    assert "it passes the RTD test and fails the 10-10 test" in page.sections["conclusions"]
+    assert "250,000,000 in excess of 500,000,000 on each occurrence" in page.sections["assumptions"]
+    assert ["cat", "ERD", "44.0769%", "0", "closed form", "at least", "1%", "Passes"] in page.rows
+    assert "side agreements" in page.sections["warnings"]
+    assert "Ruhm" in page.sections["method"]
+    reproduction = page.sections["reproduction"]
+    assert path.read_text(encoding="utf-8") in reproduction
+    assert hashlib.sha256(path.read_bytes()).hexdigest() in reproduction
+    assert "riskproof run cat_layer.toml --seed 7" in reproduction
+    assert f"riskproof {rp.__version__}" in reproduction
+    assert "could not be computed" not in page.html
+
+
+@pytest.mark.parametrize(
+    ("treaty", "answers"),
+    [
+        (rp.QuotaShare(**PRICED, original_terms=True), ["Yes. It is a plain", "Not", "Not"]),
+        (
+            rp.Excess(**PRICED, retention=100, limit=1000),
+            ["No. It is not a quota share", "Yes. Transfer is self-evident", "Not reached"],
+        ),
+        (
+            rp.QuotaShare(**PRICED, loss_ratio_cap=1),
+            [
+                "No. The reinsurer's risk is limited by its loss ratio cap",
+                "No.",
+                "No. The ERD is 0.0",
+            ],
+        ),
+    ],
+)
+def test_screening_stops_at_the_step_that_settles(treaty, answers, page_of):
+    steps = [row for row in page_of(run(treaty)).rows if len(row) == 3 and row[1].endswith("?")]
+    assert [row[2][: len(start)] for row, start in zip(steps, answers, strict=True)] == answers
+
+
+def test_every_term_of_a_treaty_is_put_in_words():
+    terms = {
+        "share": 0.35,
+        "retention": 11,
+        "limit": 12,
+        "aggregate_deductible": 13,
+        "reinstatements": [1, 0.55],
+        "premium": 14,
+        "interest": 0.015,
+        "corridor": {"start": 0.61, "end": 0.62, "share": 0.63},
+        "loss_ratio_cap": 1.64,
+        "swing": {"load": 1.25, "minimum": 15, "maximum": 16},
+        "ceding_commission": 0.17,
+        "sliding_scale": [[0.41, 0.32], [0.51, 0.22]],
+        "profit_commission": {"share": 0.18, "margin": 0.19},
+        "premium_payments": {"times": [0.25], "shares": [1]},
+        "loss_payments": {"times": [4, 5], "shares": [0.7, 0.3]},
+        "adjustment_time": 6,
+    }
+    # A term that is added to a treaty must be added here, and so to the report.
+    others = {"name", "type", "covers", "priority", "aggregate_limit"}
+    assert set(rp.Excess.model_fields) == set(terms) | others
+    model = rp.Model(coverages=[BOOK], treaties=[rp.Excess(name="deal", **terms)])
+    words = " ".join(str(row[1]) for row in treaty_table(model, model.treaties[0]).rows)
+    stated = "35% 11 12 13 36 100% 55% 14 1.5% 61% 62% 63% 164% 125% 15 16 17% 41% 32% 51% 22% 18%"
+    stated += " 19% 0.25 4 5 70% 30% 4.3 6"
+    assert set(re.findall(r"\d+(?:\.\d+)?%?", words)) >= set(stated.split())
+
+
+def test_a_threshold_that_departs_from_custom_is_pointed_out(page_of):
+    page = page_of(run(thresholds=rp.Thresholds(ead_ratio=0.5)))
+    assert "below 50% (the default is 30%)" in page.sections["assumptions"]
+
+
+def test_the_script_of_a_python_model_gives_its_figures_again(page_of):
+    claims = rp.Coverage(
+        name="it's",
+        exposure=3,
+        frequency=rp.Poisson(rate=0.5),
+        severity=scipy.stats.gamma(2, scale=9),
+    )
+    model = rp.Model(
+        coverages=[BOOK, claims],
+        dependences=[rp.GaussianCopula(correlation=[[1, 0.3], [0.3, 1]])],
+        treaties=[rp.Excess(**PRICED, retention=20, limit=float("inf"))],
+    )
+    result = rp.run(model, years=2000, seed=5)
+    names = {}
+    exec(page_of(result).sections["reproduction"].partition("built in Python")[2], names)
+    assert names["result"].figures == result.figures
+
+
+def test_bulk_data_is_named_by_its_hash(page_of):
+    def reproduction(last):
+        loss = rp.Empirical(values=[*range(999), last])
+        return page_of(rp.run(rp.Coverage(name="a", annual_loss=loss))).sections["reproduction"]
+
+    hashes = [re.search(r"<1,000 values with SHA-256 (\w{64})>", reproduction(x)) for x in (1, 2)]
+    assert hashes[0][1] != hashes[1][1]
+
+
+def test_names_stay_text(awkward, awkward_names, page_of):
+    page = page_of(awkward)
+    assert not {"b", "r", "script"} & {tag for tag, _ in page.tags}
+    assert r"</title><script>alert(1)</script> \x1b[31m {{ 7 * 7 }}" in page.sections["head"]
+    assert {row[0] for row in page.rows if row} >= set(awkward_names)
+    for name in awkward_names[:4]:
+        assert any(f"The reinsurer's gain: {name}" in plot for plot in page.plots)
+    assert "could not be computed" not in page.html
+
+
+def test_a_result_read_back_still_makes_a_report(page_of, tmp_path):
+    run(rp.QuotaShare(**PRICED)).save(tmp_path / "result.json")
+    page = page_of(rp.load_result(tmp_path / "result.json"))
+    assert 'Does "deal" transfer risk?' in page.sections["conclusions"]
+    assert "does not hold its model" in page.sections["assumptions"]
+
+
+def test_a_plot_that_fails_costs_only_itself(page_of, monkeypatch):
+    monkeypatch.setattr(pictures, "loss_plot", lambda *_: 1 / 0)
+    page = page_of(run())
+    assert "could not be computed (ZeroDivisionError" in page.sections["tests"]
+    assert any("exceeds each amount" in plot for plot in page.plots)
+
+
+def test_extras_stop_when_their_time_is_spent(page_of, monkeypatch):
+    monkeypatch.setattr(optional, "EXTRA_SECONDS", 0)
+    page = page_of(run())
+    assert page.plots == []
+    assert "to keep this report quick" in page.sections["tests"]
+    assert "Is risk distributed?" in page.sections["conclusions"]
+
+
+@pytest.mark.parametrize("name", ["missing/report.html", "report.pdf", "folder.html"])
+def test_an_unwritable_path_is_refused_before_the_model_is_read(name, cli, tmp_path):
+    (tmp_path / "folder.html").mkdir()
+    outcome = cli("run", tmp_path / "no such model.toml", "--report", tmp_path / name)
+    assert outcome.status == 2
+    assert name in outcome.err and "no such model" not in outcome.err
+
+
+@pytest.mark.parametrize("suffix", formats.WRITERS)
+def test_a_failure_leaves_the_earlier_report(suffix, cli, tmp_path, monkeypatch):
+    def fill_the_disk(result, path):
+        path.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    report, bad = tmp_path / f"report{suffix}", tmp_path / "bad.toml"
+    report.write_text("earlier")
+    bad.write_text("title = 3")
+    assert cli("run", bad, "--report", report).status == 2
+    monkeypatch.setitem(formats.WRITERS, suffix, fill_the_disk)
+    assert "No space left" in cli("run", EXAMPLES / "cat_layer.toml", "--report", report).err
+    assert report.read_text() == "earlier"
+    assert set(tmp_path.iterdir()) == {report, bad}
