@@ -25,7 +25,7 @@ from riskproof.terms.piecewise import Piecewise
 DEFAULT_ACCURACY = 1e-6
 FINEST_LEVEL = int(math.log2(limits.GRID_CELLS / COARSEST_CELLS))
 SHORT = "short of the accuracy asked"
-_PLOTTING_LEVEL = 5
+_PLOTTING_LEVELS, _PLOTTING_ACCURACY = (4, 9), 1e-4
 _LONG_LEVEL = 8
 _AT_A_POINT = ("probability", "quantile")
 # How far a grid can move an atom that is the sum of a few claims.
@@ -100,7 +100,17 @@ class ExactLosses(LossDistribution):
         return replace(self, law_at=cache(lambda level: self.law_at(level).transformed(term)))
 
     def curve(self) -> Distribution:
-        return self.law_at(min(_PLOTTING_LEVEL, self.finest))
+        first, last = (min(level, self.finest) for level in _PLOTTING_LEVELS)
+        law = self.law_at(first)
+        if law.is_closed:
+            return law
+        # Just past each quantile, so as not to land on an atom.
+        x = np.array([law.quantile(p) for p in (0.1, 0.5, 0.9, 0.95, 0.99)]) * (1 + 1e-6)
+        for level in range(first + 1, last + 1):
+            coarse, law = law.survival(x), self.law_at(level)
+            if np.abs(law.survival(x) - coarse).max() < _PLOTTING_ACCURACY:
+                break
+        return law
 
     def measure(self, metric: Metric) -> Estimate:
         law = self.law_at(0)

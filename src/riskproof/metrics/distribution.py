@@ -131,6 +131,8 @@ class Distribution:
     @cached_property
     def typical(self) -> float:
         """The size of a loss when there is one: the scale on which searches and grids start."""
+        if np.ndim(self.mean) == 0 and 0 < self.mean < np.inf and self.chance_of_loss > 0:
+            return min(float(self.mean / self.chance_of_loss), self.top)
         with np.errstate(all="ignore"):
             sizes = np.ravel(self.mean / self.chance_of_loss)
         sizes = sizes[np.isfinite(sizes) & (sizes > 0)]

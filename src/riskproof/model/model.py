@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, PrivateAttr
+from pydantic import AfterValidator, Field, PrivateAttr
 
 from riskproof import limits
 from riskproof.arrays import Value
 from riskproof.model import consistency
 from riskproof.model.coverage import Coverage
 from riskproof.model.dependence import AnyDependence, Dependence
+from riskproof.model.events import with_shared_events
 from riskproof.model.family import below
 from riskproof.model.numbers import Amount, Level, Positive, Range, Share
 from riskproof.model.ratemaking.sections import RatemakingSections
@@ -53,7 +54,9 @@ class Model(RatemakingSections):
     levels: Annotated[tuple[Level, ...], Field(max_length=limits.LEVELS)] = (0.9, 0.99)
     assets: Amount | None = None
     thresholds: Thresholds = Field(default_factory=Thresholds)
-    coverages: tuple[Coverage, ...] = Field((), alias="coverage", max_length=limits.COVERAGES)
+    coverages: Annotated[tuple[Coverage, ...], AfterValidator(with_shared_events)] = Field(
+        (), alias="coverage", max_length=limits.COVERAGES
+    )
     dependences: tuple[AnyDependence, ...] = Field(
         (), alias="dependence", max_length=limits.COVERAGES
     )

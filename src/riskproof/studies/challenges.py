@@ -123,7 +123,8 @@ def _treaty_warnings(
     tests = transfer_tests(treaty, thresholds, figures, basis)
     erd = tests[0]
     if terms := risk_limiting_terms(treaty):
-        yield f"{name} has terms that limit the reinsurer's risk: {', '.join(terms)}."
+        in_words = ", ".join(terms).replace("_", " ")
+        yield f"{name} has terms that limit the reinsurer's risk: {in_words}."
         if isinstance(treaty, QuotaShare) and treaty.original_terms:
             yield f"{name} is on original terms, but those limits rule out the first screening step."
     if (

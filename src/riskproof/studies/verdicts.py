@@ -161,8 +161,13 @@ def screening_step(
 
 
 def all_verdicts(model: Model, figures: Figures, transfer_basis: str) -> Iterator[Verdict]:
-    gross = formatted(figures.estimate(TOTAL, GROSS, "ead_ratio"), "percent")
-    yield distribution_test(model, figures).verdict(f" The gross ratio is {gross}.")
+    gross = figures.estimate(TOTAL, GROSS, "ead_ratio")
+    aside = f" The gross ratio is {formatted(gross, 'percent')}."
+    if math.isnan(gross):
+        aside = " The gross ratio has no value."
+    if not model.treaties:
+        aside = " With no treaty, gross and net are the same."
+    yield distribution_test(model, figures).verdict(aside)
     for treaty in tested_treaties(model):
         tests = transfer_tests(treaty, model.thresholds, figures, transfer_basis)
         erd, screened = tests[0].verdict(), screening_step(model, treaty, figures, transfer_basis)

@@ -1,0 +1,172 @@
+"""Seeded random models over every family and term, as the documents that a model file holds."""
+
+import math
+import random
+from typing import Any
+
+import riskproof as rp
+
+Document = dict[str, Any]
+
+_CONTINUOUS = ("lognormal", "gamma", "weibull", "pareto", "lomax", "generalized_pareto", "burr")
+_FAMILIES = (*_CONTINUOUS, "beta", "fixed", "discrete", "empirical", "mixture", "spliced")
+
+
+class RandomBook(random.Random):
+    """Amounts are in multiples of `unit`, so that one seed gives one model in any currency."""
+
+    def __init__(self, seed: int, unit: float = 1000.0) -> None:
+        super().__init__(seed)
+        self.unit = unit
+
+    def between(self, low: float, high: float) -> float:
+        """Even on a log scale, and rounded as people round."""
+        value = math.exp(self.uniform(math.log(low), math.log(high)))
+        return float(f"{value:.{self.choice([1, 2, 2, 4])}g}")
+
+    def amount(self, low: float, high: float) -> float:
+        return self.between(low, high) * self.unit
+
+    def sometimes(self, chance: float, **terms: Any) -> Document:
+        return terms if self.random() < chance else {}
+
+    def shares(self, count: int) -> list[float]:
+        cuts = sorted(self.sample(range(1, 100), count - 1))
+        return [(high - low) / 100 for low, high in zip([0, *cuts], [*cuts, 100], strict=True)]
+
+    def severity(self, size: float, families: tuple[str, ...] = _FAMILIES) -> Document:
+        family, scale = self.choice(families), self.amount(size / 2, size * 2)
+        index, count = self.between(0.8, 8), self.randint(2, 5)
+        if family in ("lognormal", "gamma", "weibull"):
+            given: Document = {"mean": scale, "cv": self.between(0.2, 4)}
+        elif family == "pareto":
+            given = {"alpha": index, "threshold": scale}
+        elif family == "lomax":
+            given = {"alpha": index, "scale": scale}
+        elif family == "generalized_pareto":
+            shape, threshold = round(self.uniform(-0.6, 0.9), 2), self.choice([0, scale / 2])
+            given = {"shape": shape, "scale": scale, "threshold": threshold}
+        elif family == "burr":
+            given = {"alpha": index, "gamma": self.between(0.7, 3), "scale": scale}
+        elif family == "beta":
+            given = {"a": self.between(0.4, 6), "b": self.between(0.4, 6), "scale": 3 * scale}
+        elif family == "fixed":
+            given = {"value": scale}
+        elif family == "discrete":
+            values = [self.amount(size / 10, size * 8) for _ in range(count)]
+            given = {"values": values, "probabilities": self.shares(count)}
+        elif family == "empirical":
+            given = {"values": [self.amount(size / 10, size * 8) for _ in range(count**2)]}
+        elif family == "mixture":
+            parts = [self.severity(size * k, _FAMILIES[:-2]) for k in (0.5, self.between(1, 30))]
+            given = {"components": parts, "weights": self.shares(2)}
+        else:
+            given = {
+                "body": self.severity(size, ("lognormal", "gamma", "weibull")),
+                "tail": self.severity(size, ("lognormal", "lomax", "burr")),
+                "threshold": 2 * scale,
+                "tail_probability": self.between(0.01, 0.3),
+            }
+        return {"family": family, **given}
+
+    def claims(self, expected: float, poisson: bool) -> Document:
+        family = "poisson" if poisson else self.choice(["binomial", "negative_binomial", "fixed"])
+        if family == "fixed":
+            return {"frequency": {"family": family, "count": math.ceil(expected)}}
+        exposure = math.ceil(expected) * self.choice([2, 10, 100])
+        given = {"probability" if family == "binomial" else "rate": expected / exposure}
+        if family == "negative_binomial":
+            given["contagion"] = self.between(0.01, 1)
+        return {"exposure": exposure, "frequency": {"family": family, **given}}
+
+    def coverage(self, name: str, poisson: bool = False, annual_terms: bool = True) -> Document:
+        size, expected = self.between(2, 50), self.between(0.03, 100)
+        poisson = poisson or self.random() < 0.5
+        source = {**self.claims(expected, poisson), "severity": self.severity(size)}
+        if not poisson and self.random() < 0.3:
+            source, expected = {"annual_loss": source["severity"]}, 1.0
+        year = size * max(expected, 1)
+        kept = {self.choice(["deductible", "franchise"]): self.amount(size / 10, size)}
+        return {
+            "name": name,
+            **source,
+            **self.sometimes(0.3, **kept),
+            **self.sometimes(0.6, limit=self.amount(size, size * 40)),
+            **self.sometimes(0.2, inflation=self.between(0.01, 0.2)),
+            **self.sometimes(0.1 * annual_terms, aggregate_deductible=self.amount(year / 9, year)),
+            **self.sometimes(0.15 * annual_terms, aggregate_limit=self.amount(year, year * 6)),
+        }
+
+    def treaty(self, name: str, priority: int, year: float) -> Document:
+        """`year` is about the book's annual loss, in units."""
+        kind = self.choice(["quota_share", "excess", "excess", "stop_loss"])
+        terms: Document = {"share": self.choice([1, 0.9, 0.5, 0.35])}
+        if kind == "quota_share":
+            terms |= self.sometimes(0.3, limit=self.amount(10, 200))
+        elif kind == "stop_loss":
+            terms |= {"retention": self.amount(year / 2, year * 2)}
+            terms |= self.sometimes(0.7, limit=self.amount(year / 3, year * 3))
+        else:
+            terms |= {"retention": self.amount(3, 60)}
+            terms |= self.sometimes(0.8, limit=self.amount(10, 200))
+        priced = self.random() < 0.75
+        if kind == "excess" and "limit" in terms and self.random() < 0.4:
+            prices = [self.choice([0, 0.5, 1]) * priced for _ in range(self.randint(0, 3))]
+            terms["reinstatements"] = prices
+        else:
+            terms |= self.sometimes(0.15, aggregate_limit=self.amount(year / 2, year * 3))
+        terms |= self.sometimes(0.15, aggregate_deductible=self.amount(year / 20, year / 2))
+        premium = self.amount(year / 10, year) * terms["share"]
+        money = self.cash_flows(premium) if priced else {}
+        return {"name": name, "type": kind, "priority": priority, **terms, **money}
+
+    def cash_flows(self, premium: float) -> Document:
+        swing = {"load": self.between(0.7, 1.5), "minimum": premium / 2, "maximum": 2 * premium}
+        corridor = {"start": 0.6, "end": self.between(0.7, 1.2), "share": self.choice([1, 0.5])}
+        slide = [[0.4, self.choice([0.4, 0.6])], [0.6, 0.25], [0.75, 0.2]]
+        slow = {"times": [0.5, 2, 5], "shares": self.shares(3)}
+        timings = [slow | {"probability": 0.7}, {"times": [1], "shares": [1], "probability": 0.3}]
+        return {
+            "premium": premium,
+            "interest": self.choice([0, 0.03, 0.06]),
+            **self.sometimes(0.2, corridor=corridor),
+            **self.sometimes(0.2, loss_ratio_cap=self.between(1, 4)),
+            **self.sometimes(0.2, swing=swing),
+            **self.sometimes(0.4, ceding_commission=self.between(0.05, 0.3)),
+            **self.sometimes(0.2, sliding_scale=slide),
+            **self.sometimes(0.2, profit_commission={"share": 0.3, "margin": 0.1}),
+            **self.sometimes(0.3, premium_payments={"times": [0, 0.5], "shares": [0.5, 0.5]}),
+            **self.sometimes(0.5, loss_payments=self.choice([slow, timings])),
+        }
+
+    def model(self) -> rp.Model:
+        shocked, count = self.random() < 0.2, self.choice([1, 1, 2, 2, 3])
+        coverages = [self.coverage(f"line {n + 1}", shocked) for n in range(count)]
+        year = sum(_rough_claims(coverage) for coverage in coverages) * 15
+        treaties = [
+            self.treaty(f"treaty {n + 1}", n + 1, year)
+            | self.sometimes(0.3, covers=[self.choice(coverages)["name"]])
+            for n in range(self.choice([0, 1, 1, 1, 2]))
+        ]
+        pooled = self.random() < 0.15
+        if pooled:
+            pool = {"share": self.between(0.2, 0.9), "members": self.randint(2, 6)}
+            treaties.append({"name": "pool", "type": "pool", "priority": 9, **pool})
+        across = pooled and self.random() < 0.5
+        shock = {"type": "shock", "cv": self.between(0.05, 1), "across_members": across}
+        return rp.Model(
+            levels=[self.choice([0.5, 0.9, 0.95]), self.choice([0.99, 0.995])],
+            coverage=coverages,
+            treaty=treaties,
+            dependence=[shock] * shocked,
+        )
+
+
+def _rough_claims(coverage: Document) -> float:
+    frequency = coverage.get("frequency", {})
+    each = next((frequency[k] for k in ("rate", "probability", "count") if k in frequency), 1)
+    return max(each * coverage.get("exposure", 1), 1)
+
+
+def random_model(seed: int, unit: float = 1000.0) -> rp.Model:
+    return RandomBook(seed, unit).model()

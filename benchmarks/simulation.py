@@ -1,0 +1,84 @@
+"""Simulating 300 limited lognormal claims a year: the Florida example's non-hurricane book.
+
+Every contender ends with the years' losses and their EAD ratio, which is held to the exact one.
+"""
+
+import importlib.util
+import math
+import sys
+from collections.abc import Callable, Iterator
+from importlib.metadata import version
+
+import numpy as np
+from harness import (
+    Row,
+    absent_row,
+    best_time,
+    memory_row,
+    scaling_row,
+    show,
+    speed_row,
+    whole_process,
+)
+
+import riskproof as rp
+
+CLAIMS, MEAN, CV, LIMIT, YEARS = 300, 12_000, 4, 500_000, 100_000
+SIGMA = math.sqrt(math.log1p(CV**2))
+MU = math.log(MEAN) - SIGMA**2 / 2
+BOOK = rp.Coverage(
+    name="book",
+    frequency=rp.Poisson(rate=CLAIMS),
+    severity=rp.Lognormal(mean=MEAN, cv=CV),
+    limit=LIMIT,
+)
+
+
+def ours(years: int = YEARS) -> float:
+    return rp.ead_ratio(rp.distribution(BOOK, engine="simulation", years=years))
+
+
+def ratio_of(years: np.ndarray) -> float:
+    return float(np.maximum(years - years.mean(), 0).mean() / years.mean())
+
+
+def by_numpy() -> float:
+    random = np.random.default_rng(1)
+    counts = random.poisson(CLAIMS, YEARS)
+    claims = np.minimum(random.lognormal(MU, SIGMA, counts.sum()), LIMIT)
+    return ratio_of(np.bincount(np.repeat(np.arange(YEARS), counts), claims, YEARS))
+
+
+def by_pal() -> float:
+    from pal import FrequencySeverityModel, distributions
+
+    model = FrequencySeverityModel(
+        distributions.Poisson(CLAIMS), distributions.LogNormal(MU, SIGMA)
+    )
+    return ratio_of(np.minimum(model.generate(YEARS), LIMIT).aggregate().values)
+
+
+def checked_time(contender: Callable[[], float]) -> float:
+    assert abs(contender() - rp.ead_ratio(rp.distribution(BOOK))) < 1e-3
+    return best_time(contender, warm=False)
+
+
+def rows() -> Iterator[Row]:
+    job, own = f"Simulating {YEARS:,} years", checked_time(ours)
+    yield speed_row(job, own, "plain vectorised NumPy", checked_time(by_numpy), 3)
+    if importlib.util.find_spec("pal"):
+        name = f"PAL {version('proteusllp-actuarial-library')}"
+        yield speed_row(job, own, name, checked_time(by_pal), 12)
+    else:
+        yield absent_row(job, "PAL")
+    longer = best_time(lambda: ours(10 * YEARS), 3, warm=False)
+    yield scaling_row(f"Simulating {10 * YEARS:,} years", longer, f"{YEARS:,} years", own, 11)
+    _, peak = whole_process([__file__, str(math.ceil(1e9 / CLAIMS))])
+    yield memory_row("Simulating a billion claims", peak, 500)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        rp.run(BOOK, engine="simulation", years=int(sys.argv[1]))
+    else:
+        show(rows())

@@ -1,0 +1,48 @@
+"""A whole run: from a cold start, and as the coverages grow in number."""
+
+from collections.abc import Iterator
+
+from harness import (
+    ROOT,
+    Row,
+    best_time,
+    memory_row,
+    scaling_row,
+    show,
+    speed_row,
+    whole_process,
+)
+
+import riskproof as rp
+
+
+def unlike_coverages(count: int) -> rp.Model:
+    """Each ten hold the same mix of families, with parameters that all differ."""
+    families = (rp.Lognormal, rp.Gamma, rp.Weibull, rp.Lognormal, rp.Lognormal)
+    coverages = [
+        rp.Coverage(
+            name=f"line {n + 1}",
+            frequency=rp.Poisson(rate=0.5 + n % 10 + n / 97),
+            severity=families[n % 5](mean=8_000 + 3_000 * (n % 10) + 37 * n, cv=1.2 + n % 5 / 2),
+            limit=250_000 * (1 + n % 4),
+        )
+        for n in range(count)
+    ]
+    return rp.Model(coverages=coverages, treaties=[rp.Excess(name="excess", retention=100_000)])
+
+
+def rows() -> Iterator[Row]:
+    job = "`riskproof run` of the Florida example, from cold"
+    run = ["-m", "riskproof", "run", ROOT / "examples" / "florida.toml"]
+    ours, theirs = (
+        min(whole_process(command) for _ in range(5))
+        for command in (run, ["-c", "import aggregate"])
+    )
+    yield speed_row(job, ours[0], "`import aggregate`", theirs[0], 3)
+    yield memory_row(job, ours[1], 300)
+    ten, hundred = (best_time(lambda n=n: rp.run(unlike_coverages(n)), 3) for n in (10, 100))
+    yield scaling_row("A full run of 100 unlike coverages", hundred, "10 coverages", ten, 12)
+
+
+if __name__ == "__main__":
+    show(rows())
