@@ -9,6 +9,7 @@ import numpy as np
 from riskproof.analytic.counts import Count
 from riskproof.analytic.event_sizes import beta_events
 from riskproof.analytic.quantity import Link, NeedsJointLaw, Quantity, Source
+from riskproof.analytic.rows import Rows
 from riskproof.analytic.severity import severity_law
 from riskproof.arrays import ratio_or_zero
 from riskproof.errors import InputError
@@ -78,11 +79,12 @@ def _ground_up(coverage: Coverage, member: Hashable) -> dict[Source, object]:
     table, key = coverage.events.table, (member, coverage.events.table)
     losses = table.losses[coverage.events.column]
     if isinstance(table, YearTable):
-        return {Source(key, table=table): losses}
+        return {Source(key, table=table): Rows(losses, len(losses), table)}
     sums: dict[Source, object] = {}
     certain = table.rate > 0 if table.sd is None else (table.rate > 0) & (table.sd == 0)
     if rate := float(table.rate[certain].sum()):
-        sums[Source(key, Count(rate), row_chances=table.rate[certain] / rate)] = losses[certain]
+        source = Source(key, Count(rate), row_chances=table.rate[certain] / rate)
+        sums[source] = Rows(losses[certain], int(certain.sum()))
     if table.sd is not None and (rate := float(table.rate[table.sd > 0].sum())):
         sums[Source((key, "beta"), Count(rate), beta_events(table))] = IDENTITY
     return sums
@@ -220,7 +222,7 @@ def _per_occurrence(lines: Known, term: Piecewise) -> Known:
             if source not in taken.sums:
                 continue
             if not isinstance(amount, Piecewise):
-                sums[source] = taken.sums[source] * ratio_or_zero(amount, whole.sums[source])
+                sums[source] = taken.sums[source].share(amount, whole.sums[source])
             elif part := Quantity({source: amount}).multiple_of(
                 Quantity({source: whole.sums[source]})
             ):

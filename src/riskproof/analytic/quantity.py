@@ -13,12 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from riskproof.analytic.counts import ONE, Count
+from riskproof.analytic.rows import Rows
 from riskproof.arrays import Array, ratio_or_zero
 from riskproof.metrics.distribution import Distribution
 from riskproof.model.events import YearTable
 from riskproof.terms.piecewise import IDENTITY, ZERO, Piecewise
 
-# What an occurrence costs: a function of its ground-up size, or an amount for each row of a table.
+# What an occurrence costs: a function of its ground-up size, or the `Rows` of a table.
 Amount = Any
 
 
@@ -72,14 +73,14 @@ def _size(amount: Amount) -> float:
     if isinstance(amount, Piecewise):
         far = 1 + 2 * amount.pieces[-1].start
         return sum(abs(p.value) + abs(p.slope) * (min(p.end, far) - p.start) for p in amount.pieces)
-    return float(np.abs(amount).sum())
+    return float(np.abs(amount.values).sum())
 
 
-def _plus(a: Amount, b: Amount) -> Amount:
-    total = a + b
-    if not isinstance(total, Piecewise):
-        total[np.abs(total) <= 1e-13 * np.abs(a)] = 0.0
-    return total
+def _is_nil(amount: Amount) -> bool:
+    if isinstance(amount, Piecewise):
+        return not _size(amount)
+    # A long table nearly always shows a loss in its first rows.
+    return not (amount.values[:1000].any() or amount.values.any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,11 +97,11 @@ class Quantity:
         applied: list[Applied] = []
         for part in parts:
             for source, amount in part.sums.items():
-                sums[source] = _plus(sums[source], amount) if source in sums else amount
+                sums[source] = sums[source] + amount if source in sums else amount
             for term in part.applied:
                 _gather(applied, term)
         return cls(
-            {source: amount for source, amount in sums.items() if _size(amount)},
+            {source: amount for source, amount in sums.items() if not _is_nil(amount)},
             tuple(term for term in applied if term.function != ZERO),
         )
 
@@ -133,9 +134,9 @@ class Quantity:
 
     def by_year(self) -> Array:
         """The amount in each year of the only source, a table."""
-        ((source, rows),) = self.sums.items()
-        assert source.table is not None
-        return np.bincount(source.table.year, rows, source.table.years).astype(float)
+        rows: Rows
+        (rows,) = self.sums.values()
+        return rows.by_year
 
     def annual(self, function: Piecewise) -> "Quantity":
         """A function of the year's amount, as sums over occurrences wherever it can be."""
@@ -155,20 +156,15 @@ class Quantity:
         return Quantity({}, (Applied(function, folded),))
 
     def scaled_by_year(self, factors: Array) -> "Quantity":
-        return Quantity(
-            {s: rows * factors[s.table.year] for s, rows in self.sums.items() if s.table}
-        )
+        return Quantity({s: rows * factors[rows.year] for s, rows in self.sums.items()})
 
     def per_occurrence(self, function: Piecewise) -> "Quantity":
         if function == IDENTITY:
             return self
         if self.applied:
             raise NeedsJointLaw("an occurrence term follows an annual one")
-        sums = {
-            source: amount.then(function) if isinstance(amount, Piecewise) else function(amount)
-            for source, amount in self.sums.items()
-        }
-        return Quantity({source: amount for source, amount in sums.items() if _size(amount)})
+        sums = {source: amount.then(function) for source, amount in self.sums.items()}
+        return Quantity({source: amount for source, amount in sums.items() if not _is_nil(amount)})
 
     def elsewhere(self, copies: int) -> "Quantity":
         """The sum of this amount in `copies` other members of a pool."""

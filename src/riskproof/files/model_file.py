@@ -99,9 +99,7 @@ def _read_named_files(document: dict[str, Any], sources: Sources, own: Path) -> 
     if any("events" in coverage for coverage in coverages):
         from riskproof.files.event_tables import events_reader
 
-        readers["events"] = events_reader(
-            [c["events"] for c in coverages if "events" in c], sources
-        )
+        readers["events"] = events_reader(sources)
     if any("experience" in coverage for coverage in coverages):
         from riskproof.files.experience_tables import with_listed_losses
 

@@ -29,7 +29,7 @@ class DiscreteLaw(Distribution):
         if chances is None:
             values, counts = np.unique(values, return_counts=True)
             return cls(values, counts / counts.sum())
-        atoms = Atoms.merged(values, chances)
+        atoms = Atoms.merged(np.asarray(values), chances)
         return cls(*atoms.where(atoms.peaks() > 0))
 
     @cached_property

@@ -36,6 +36,7 @@ class Grid:
     first_row: int
     notes: list[str] = field(default_factory=list)
     delimiter: str | None = None
+    sheet: str | None = None
 
 
 def check_size(rows: int, columns: int) -> None:

@@ -86,6 +86,14 @@ def plain(cells: Cells) -> Array | None:
         return None
 
 
+def integers(cells: Cells) -> Array | None:
+    """The same, for cells that are all whole."""
+    try:
+        return None if cells.null_count else np.asarray(pc.cast(cells, pa.int64()))
+    except pa.ArrowInvalid:
+        return None
+
+
 def parsed(cells: Cells, decimal: str) -> tuple[Array, Array]:
     """The cells as numbers, NaN where they are none, and which of those hold other text."""
     bare = _bare(cells)

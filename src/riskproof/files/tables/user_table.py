@@ -1,6 +1,6 @@
 """A table once read. Its columns are converted when asked for, and faults name the cell."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -26,7 +26,7 @@ class UserTable:
     """
 
     def __init__(self, name: str, grid: Grid, options: TableOptions) -> None:
-        self.name = name
+        self.name, self.sheet = name, grid.sheet
         self._options, self._delimiter, self._first_row = options, grid.delimiter, grid.first_row
         self._left_out, notes = extra_rows(grid)
         self.notes = [f"{name}: {note}" for note in grid.notes + notes]
@@ -106,16 +106,31 @@ class UserTable:
         """A column as trimmed text, with "" for a blank."""
         return [text_of(value).strip() for value in self._column(column).to_pylist()]
 
-    def codes(self, column: str) -> Array:
+    def distinct(self, column: str) -> list[str]:
+        """A column's different labels, in the order in which they appear."""
+        return [text_of(value).strip() for value in pc.unique(self._column(column)).to_pylist()]
+
+    def matches(self, column: str, labels: Iterable[str]) -> Array:
+        """Which rows hold one of these labels, whatever its case."""
+        wanted, cells = {label.strip().casefold() for label in labels}, self._column(column)
+        found = np.array([label.casefold() in wanted for label in self.distinct(column)])
+        return found[np.asarray(pc.index_in(cells, pc.unique(cells)))]
+
+    def whole_numbers(self, column: str) -> Array:
+        integers = numerals.integers(self._column(column))
+        if integers is None:
+            return self.numbers(column, minimum=-1e15, maximum=1e15, whole=True).astype(np.int64)
+        return integers
+
+    def codes(self, column: str, blanks: bool = False) -> Array:
         """Whole numbers that are equal where a column's identifiers are, be they digits or text."""
         cells = self._column(column)
-        try:
-            if not cells.null_count:
-                return np.asarray(pc.cast(cells, pa.int64()))
-        except pa.ArrowInvalid:
-            pass
+        integers = numerals.integers(cells)
+        if integers is not None:
+            return integers
         names = pc.utf8_trim_whitespace(pc.fill_null(cells.cast(pa.string()), ""))
-        self.refuse(np.asarray(pc.equal(names, "")), column, "identifies nothing; fill it in")
+        if not blanks:
+            self.refuse(np.asarray(pc.equal(names, "")), column, "identifies nothing; fill it in")
         return np.asarray(pc.index_in(names, pc.unique(names))).astype(np.int64)
 
     def row_number(self, row: int) -> int:

@@ -31,7 +31,7 @@ def workbook_grid(data: bytes, sheet: str | None, expected: Sequence[str]) -> Gr
     at = header_row(head, expected)
     columns = [cells_of(values[1:]) for values in zip(*rows[at:], strict=True)]
     notes = [f"read the sheet {shown(name)}; for another, set sheet"] if len(sheets) > 1 else []
-    return Grid(head[at], columns, at + 2, notes + title_notes(head[:at]))
+    return Grid(head[at], columns, at + 2, notes + title_notes(head[:at]), sheet=name)
 
 
 def _check_archive(data: bytes) -> None:
