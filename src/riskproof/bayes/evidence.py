@@ -13,8 +13,11 @@ from riskproof.model.coverage import Coverage
 from riskproof.model.experience import Experience
 from riskproof.model.family import below
 from riskproof.model.frequencies import Frequency
+from riskproof.model.losses import Observed
 from riskproof.model.severities import Severity
 from riskproof.model.severities.fitting import known_support
+
+MOST_CHECKED = 5_000
 
 
 class Evidence:
@@ -64,7 +67,7 @@ class Evidence:
         return self.size if self.is_thinned and not self.is_tied else None
 
     @cached_property
-    def rate_above_threshold(self) -> str | None:
+    def rate_above(self) -> str | None:
         """The path of a rate whose default prior is on the claims above the threshold.
 
         The data say little of how many smaller claims there are. A prior on the rate of all claims
@@ -84,15 +87,22 @@ class Evidence:
     def thinning_at(self, values: Mapping[str, Value]) -> Severity | None:
         return self.size_at(values) if self.is_tied else self.known_thinning
 
-    def from_the_ground(self, values: Mapping[str, Array]) -> dict[str, Array]:
+    def share_above(self, values: Mapping[str, Value]) -> Value:
+        assert self.history is not None
+        return self.history.share_above(self.thinning_at(values))
+
+    def from_the_ground(self, values: Mapping[str, Array]) -> Mapping[str, Array]:
         """The values, with a rate of claims above the threshold turned into that of all claims."""
-        path = self.rate_above_threshold
-        if path is None or self.history is None:
-            return dict(values)
-        return {
-            **values,
-            path: values[path] / self.history.share_above(self.size_at(values))[..., None],
-        }
+        if self.rate_above is None:
+            return values
+        rate = values[self.rate_above] / self.share_above(values)[..., None]
+        return {**values, self.rate_above: rate}
+
+    @cached_property
+    def sample(self) -> Observed:
+        """The losses that checks and scores use: all of them, or a fixed random sample."""
+        order = np.random.default_rng(0).permutation(len(self.observed.amounts))
+        return self.observed.rows(np.sort(order[:MOST_CHECKED]))
 
     @cached_property
     def _size_likelihood(self) -> SizeLikelihood:

@@ -1,37 +1,44 @@
-"""From a model's priors and experience to a posterior, by closed form where there is one."""
+"""From a model's priors and experience to a posterior."""
 
-from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
-import numpy as np
-
-from riskproof.bayes import closed_form
+from riskproof.bayes import cautions, convergence, pooling
+from riskproof.bayes.checks import predictive_checks
 from riskproof.bayes.evidence import Evidence
 from riskproof.bayes.fingerprint import fingerprint
-from riskproof.bayes.posterior import CONJUGATE, PRIOR_ALONE, Parameter, Posterior
+from riskproof.bayes.fitter import Fitter
+from riskproof.bayes.posterior import Posterior
+from riskproof.bayes.sampling import Sampling
 from riskproof.errors import InputError
 from riskproof.model.model import Model
 
 
-def fit(model: Model, seed: int = 1) -> Posterior:
-    random = np.random.default_rng(seed)
-    parameters = tuple(
-        p for c in model.coverages if c.is_uncertain for p in _fitted(Evidence(c), random)
+def all_evidence(model: Model) -> list[Evidence]:
+    return [Evidence(coverage) for coverage in model.coverages if coverage.is_uncertain]
+
+
+def fit(model: Model, **sampling: Any) -> Posterior:
+    """The keywords are those of `Sampling`."""
+    fitter, evidence = Fitter(Sampling(**sampling)), all_evidence(model)
+    if not evidence:
+        raise InputError("has nothing to fit; give a parameter a prior, or a coverage experience")
+    groups = pooling.groups(evidence)
+    parameters = [parameter for group in groups for parameter in group.fitted(fitter)]
+    parameters += [parameter for own in evidence for parameter in fitter.coverage(own)]
+    posterior = Posterior(
+        tuple(parameters),
+        fingerprint(model, [parameter.path for parameter in parameters]),
+        problems=tuple(convergence.problems(parameters)),
+        notes=tuple(note for own in evidence for note in cautions.assumptions(own)),
+        rows={
+            e.coverage.name: e.experience.listing.row_counts()
+            for e in evidence
+            if e.experience.listing
+        },
+        diverging=fitter.diverging,
     )
-    return Posterior(parameters, fingerprint(model, [p.path for p in parameters]))
-
-
-def _fitted(evidence: Evidence, random: np.random.Generator) -> Iterator[Parameter]:
-    history, frequency = evidence.history, evidence.coverage.frequency
-    for unknown in (*evidence.frequency_unknowns, *evidence.size_unknowns):
-        law, method = unknown.prior, PRIOR_ALONE
-        if history and frequency and unknown in evidence.frequency_unknowns:
-            law = closed_form.conjugate(
-                frequency, law, history, history.seen(evidence.known_thinning)
-            )
-            method = CONJUGATE
-        elif len(evidence.observed.amounts):
-            law = None
-        if law is None or evidence.is_tied or evidence.experience.is_pooled:
-            raise InputError(f"{unknown.path}: has no closed-form posterior")
-        draws, mean = closed_form.drawn(unknown, law, closed_form.stratified_levels(random, 4000))
-        yield Parameter(unknown.path, draws.reshape(4, -1), mean, unknown.prior_in_words(), method)
+    posterior.check_matches(model)
+    checks = [c for own in evidence for c in predictive_checks(own, posterior.draws, fitter.random)]
+    posterior = replace(posterior, checks=tuple(checks))
+    return replace(posterior, warnings=tuple(cautions.warnings(model, evidence, posterior)))

@@ -1,15 +1,21 @@
 """A posterior: draws of each uncertain parameter, how they were got, and what they were fitted to."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
+from riskproof import limits
 from riskproof.arrays import Array
 from riskproof.bayes.fingerprint import differences
 from riskproof.errors import Fault, InputError
+from riskproof.model.dependence import Copula
+from riskproof.model.family import below
 from riskproof.model.model import Model
 
-PRIOR_ALONE, CONJUGATE, SAMPLED, SUPPLIED = "prior alone", "conjugate", "NUTS", "supplied"
+PRIOR_ALONE, CONJUGATE, SAMPLED = "prior alone", "conjugate", "NUTS"
+POOLED, SUPPLIED = "pooled", "supplied"
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,18 @@ class Diagnostics:
     ess_bulk: float
     ess_tail: float
     divergences: int
+
+
+@dataclass(frozen=True)
+class Check:
+    """A statistic of the experience, against its 5% and 95% points in made-up histories."""
+
+    coverage: str
+    statistic: str
+    observed: float
+    low: float
+    high: float
+    chance_above: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +63,14 @@ class Posterior:
     notes: tuple[str, ...] = ()
     # For each coverage with a listing, what became of its rows.
     rows: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    checks: tuple[Check, ...] = ()
     # Which draws, by chain, ended a divergent trajectory.
     diverging: Array | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of chains, and of draws in each."""
+        return self.parameters[0].chains.shape
 
     @cached_property
     def draws(self) -> dict[str, Array]:
@@ -66,3 +90,21 @@ class Posterior:
                 Fault(("posterior",), f"no longer matches the model: {change}; fit it again")
                 for change in changes
             )
+        if faults := list(self._beyond_the_engines(model)):
+            raise InputError(faults)
+
+    def _beyond_the_engines(self, model: Model) -> Iterator[Fault]:
+        copulas = (d for d in model.dependences if isinstance(d, Copula))
+        joined = {name for copula in copulas for name in model.covered_by(copula)}
+        for coverage in model.with_values(self.draws).coverages:
+            place, frequency = (f'coverage "{coverage.name}"',), coverage.frequency
+            if coverage.name in joined and below(coverage.name, self.draws):
+                yield Fault(place, "has uncertain parameters, which a copula cannot take")
+            most = np.max(frequency.per_unit()) * coverage.exposure if frequency else 0
+            if not most <= limits.CLAIMS_A_YEAR:
+                yield Fault(
+                    place,
+                    f"its posterior reaches {most:.3g} claims a year, past the limit of "
+                    f"{limits.CLAIMS_A_YEAR:,.0f}; give its rate a narrower prior, or, for losses "
+                    "above a threshold, use a severity that starts there",
+                )

@@ -29,7 +29,15 @@ class Unknown:
     @cached_property
     def bounds(self) -> tuple[float, float]:
         low, high = self.prior.support()
+        if low == -np.inf:
+            # A finite end, near enough for a value to keep its digits when measured from it.
+            reach = 1e6 * np.ptp(self.prior.inverse_survival(np.array([0.25, 0.75])))
+            low, high = self.median - reach, min(high, self.median + reach)
         return max(float(low), self.allowed.low), min(float(high), self.allowed.high)
+
+    @cached_property
+    def median(self) -> float:
+        return float(self.prior.inverse_survival(np.array(0.5)))
 
     def prior_in_words(self) -> str:
         return in_words(self.prior) + (", by default" if self.is_default else "")
@@ -40,7 +48,7 @@ def in_words(family: Family) -> str:
     return f"{family.family}({', '.join(given)})"
 
 
-def as_prior(table: PriorTable) -> Severity:
+def as_prior(table: PriorTable | Family) -> Severity:
     prior = choose(table, "family", PRIORS)
     assert isinstance(prior, Severity)
     return prior
@@ -48,19 +56,12 @@ def as_prior(table: PriorTable) -> Severity:
 
 def unknowns_of(place: str, family: Family, defaults: dict[str, PriorTable]) -> list[Unknown]:
     """In the order in which the family declares them."""
-    priors = {path: as_prior(defaults[path]) for path in family.missing()} | family.priors()
-    found = []
-    for path in _declared(family):
-        if path in priors:
-            prior, allowed = priors[path], family.allowed(path)
-            assert isinstance(prior, Severity) and allowed is not None
-            found.append(Unknown(f"{place}.{path}", prior, allowed, path in family.missing()))
-    return found
-
-
-def _declared(family: Family) -> list[str]:
-    inner = (f"{at}.{path}" for at, part in family.parts().items() for path in _declared(part))
-    return [*type(family).model_fields, *inner]
+    priors = {path: defaults[path] for path in family.missing()} | family.priors()
+    return [
+        Unknown(f"{place}.{path}", as_prior(priors[path]), allowed, path in family.missing())
+        for path, allowed in family.ranges().items()
+        if path in priors
+    ]
 
 
 def weak_frequency_priors(
@@ -73,8 +74,3 @@ def weak_frequency_priors(
     if isinstance(frequency, Poisson):
         return {"rate": {"family": "gamma", "shape": 0.5, "scale": 20 * rate}}
     return {"rate": weak_shape(rate), "contagion": weak_shape(_CONTAGION)}
-
-
-def quartiles(unknown: Unknown) -> tuple[float, float, float]:
-    low, middle, high = unknown.prior.inverse_survival(np.array([0.75, 0.5, 0.25]))
-    return low, middle, high

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from riskproof.arrays import Array
-from riskproof.model.family import Family
+from riskproof.model.family import CvParameter, Family
 from riskproof.model.frequencies import Binomial, FixedCount, Poisson
 from riskproof.model.losses import CALENDAR, AnyLosses, Losses, Observed
 from riskproof.model.numbers import Name, Positive, Range, Share
@@ -46,7 +46,7 @@ class Experience(Spec):
 
     `reported` is the share of each year's claims known so far. `loss_ratios`, times the coming
     year's `premium`, stand for annual losses. Claim rates are partly pooled among the coverages
-    of one `group`, and with `peers`.
+    of one `group`, and with `peers`; `group_cv` is how far members' rates differ.
     """
 
     exposures: Exposures = ()
@@ -58,6 +58,7 @@ class Experience(Spec):
     premium: Positive | None = None
     group: Name | None = None
     peers: Peers | None = None
+    group_cv: CvParameter | None = None
 
     @classmethod
     def unknown_key(cls, key: str) -> str:
@@ -71,6 +72,8 @@ class Experience(Spec):
             if key in given and "exposures" not in given:
                 yield "exposures", f"is missing; {key} needs it"
                 break
+        if "group_cv" in given and "group" not in given and "peers" not in given:
+            yield "group_cv", "applies only with group or peers; remove it"
         if "loss_ratios" in given and "losses" in given:
             yield "loss_ratios", "cannot go with losses; keep one of them"
         elif "loss_ratios" in given and "premium" not in given:

@@ -71,17 +71,18 @@ class Family(Spec):
         """The paths of parameters that are left out or have a prior."""
         return [*self.missing(), *self.priors()]
 
-    def allowed(self, path: str) -> Range | None:
-        """The range of the parameter at this path, or None where no prior can go."""
+    def ranges(self) -> dict[str, Range]:
+        """The range of each parameter in use that could be uncertain, by path, as declared."""
+        unused = {name for form in self.FORMS for name in form} - set(self.form)
+        found = {}
+        for name, field in type(self).model_fields.items():
+            optional = (mark for choice in get_args(field.annotation) for mark in get_args(choice))
+            for mark in (*field.metadata, *optional):
+                if isinstance(mark, NumberOrPrior) and name not in unused:
+                    found[name] = mark.allowed
         for at, part in self.parts().items():
-            if path.startswith(at + "."):
-                return part.allowed(path[len(at) + 1 :])
-        field = type(self).model_fields.get(path)
-        if field is None:
-            return None
-        optional = (mark for choice in get_args(field.annotation) for mark in get_args(choice))
-        marks = (m for m in (*field.metadata, *optional) if isinstance(m, NumberOrPrior))
-        return next((mark.allowed for mark in marks), None)
+            found |= {f"{at}.{name}": allowed for name, allowed in part.ranges().items()}
+        return found
 
     def with_values(self, values: Mapping[str, Value]) -> Any:
         """An unchecked copy with the parameters at these paths set, to numbers or arrays."""

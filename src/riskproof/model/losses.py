@@ -34,6 +34,14 @@ def _number_or_column(given: Any) -> float | tuple[float, ...]:
     return _column(given) if np.iterable(given) else Range(0, math.inf, above_low=True)(given)
 
 
+class DecimalYears(tuple[float, ...]):
+    """Dates once converted, in which 2020.0 is the first of January and not a whole year."""
+
+
+def _dates(given: Any) -> DecimalYears:
+    return given if isinstance(given, DecimalYears) else DecimalYears(_decimal_years(given))
+
+
 def _decimal_years(given: Any) -> tuple[float, ...]:
     """A whole year stands for its middle."""
     values = np.asarray(given)
@@ -46,7 +54,7 @@ def _decimal_years(given: Any) -> tuple[float, ...]:
         raise ValueError("must be years, or dates such as 2024-03-31") from None
     year = days.astype("datetime64[Y]")
     start, end = year.astype(days.dtype), (year + np.timedelta64(1, "Y")).astype(days.dtype)
-    part = (days - start + np.timedelta64(12, "h")) / (end - start)
+    part = (days - start) / (end - start)
     return _column(1970 + year.astype(float) + part)
 
 
@@ -58,8 +66,15 @@ class Observed:
     """The losses that a fit uses, trended. A censored one is known only to reach its amount."""
 
     amounts: Array
-    censored: Array
     thresholds: Array
+    limits: Array
+
+    @property
+    def censored(self) -> Array:
+        return self.amounts >= self.limits
+
+    def rows(self, chosen: Array) -> "Observed":
+        return Observed(self.amounts[chosen], self.thresholds[chosen], self.limits[chosen])
 
     @property
     def known(self) -> Array:
@@ -80,7 +95,7 @@ class Losses(Spec):
         float | tuple[float, ...], PlainValidator(_number_or_column), WithJsonSchema({})
     ] = math.inf
     no_limit: Number | None = None
-    date: Annotated[tuple[float, ...], PlainValidator(_decimal_years), _LIST] | None = None
+    date: Annotated[tuple[float, ...], PlainValidator(_dates), _LIST] | None = None
     trend: Growth = 0.0
     trend_to: Annotated[float, CALENDAR] | None = None
 
@@ -88,6 +103,8 @@ class Losses(Spec):
     def unknown_key(cls, key: str) -> str:
         if key in ("file", "column"):
             return "goes with a file; from Python, riskproof.read_losses reads a file or a frame"
+        if key == "year":
+            return "unknown key; give date, which takes a column of dates or of years"
         return super().unknown_key(key)
 
     @classmethod
@@ -141,8 +158,8 @@ class Losses(Spec):
         used = self._used()
         values, limit = np.array(self.values)[used], self._limits()[used]
         factor = unit * (self.growth(self.dates()) if self.trend else np.ones(len(values)))
-        censored = values >= limit * (1 - SAME_AMOUNT)
-        return Observed(factor * np.minimum(values, limit), censored, factor * self.threshold)
+        values = np.where(values >= limit * (1 - SAME_AMOUNT), limit, values)
+        return Observed(factor * values, factor * self.threshold, factor * limit)
 
     def row_counts(self) -> dict[str, int]:
         """What became of every row."""

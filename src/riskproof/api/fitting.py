@@ -1,0 +1,149 @@
+"""From priors and experience to a posterior, and what can be done with one."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self, TypedDict, Unpack
+
+from riskproof.api.running import ModelLike, as_model
+from riskproof.bayes import posterior as core
+from riskproof.errors import InputError
+from riskproof.model.experience import Peers
+from riskproof.model.losses import Losses
+from riskproof.model.model import Model
+from riskproof.report.destination import check_writable, replacing
+from riskproof.report.result import Result
+from riskproof.studies.fitting import posterior_findings, review_findings
+from riskproof.studies.ratemaking.rated import with_rated_coverages
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = [
+    "Losses", "Peers", "Posterior", "fit", "load_posterior", "posterior_from", "read_losses",
+    "review_fit",
+]  # fmt: skip
+
+POSTERIOR_SUFFIXES = (".nc",)
+
+
+class SamplingOptions(TypedDict, total=False):
+    """The keyword arguments that say how to sample. docs/parameter-risk.md describes each."""
+
+    draws: int | None
+    chains: int | None
+    tune: int | None
+    target_accept: float | None
+    seed: int | None
+
+
+class Posterior(core.Posterior):
+    """Draws of a model's uncertain parameters. Pass it to `run` as `posterior=`.
+
+    `draws` and `means` are keyed by paths such as `book.frequency.rate`. If `problems` lists any,
+    the fit has not converged and gives no verdict.
+    """
+
+    @classmethod
+    def _of(cls, posterior: core.Posterior) -> Self:
+        return cls(**{part.name: getattr(posterior, part.name) for part in fields(posterior)})
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write it as ArviZ's netCDF, for `load_posterior`, `--posterior` or `arviz.from_netcdf`."""
+        from riskproof.files.posterior_file import write_posterior
+
+        with replacing(check_writable(path, POSTERIOR_SUFFIXES)) as scratch:
+            write_posterior(self, scratch)
+
+    def to_arviz(self) -> Any:
+        """For ArviZ's plots: an `InferenceData` under ArviZ 0.23, and a `DataTree` from 1 on."""
+        from riskproof.bayes.libraries import inference_data
+        from riskproof.files.posterior_file import groups
+
+        return inference_data(groups(self))
+
+    def _result(self) -> Result:
+        return Result._of(posterior_findings(self), "")
+
+    def __repr__(self) -> str:
+        return repr(self._result())
+
+    def _repr_html_(self) -> str:
+        return self._result()._repr_html_()
+
+
+@contextmanager
+def _prepared(given: ModelLike) -> Iterator[Model]:
+    """The model as a run would see it. A refusal inside the block names its file."""
+    model = as_model(given)
+    try:
+        yield with_rated_coverages(model)
+    except InputError as error:
+        raise (error.within(str(model.origin.path)) if model.origin.path else error) from None
+
+
+def fit(model: ModelLike, **options: Unpack[SamplingOptions]) -> Posterior:
+    """Update a model's priors with its experience."""
+    from riskproof.bayes.fit import fit as fitted
+
+    with _prepared(model) as prepared:
+        return Posterior._of(fitted(prepared, **options))
+
+
+def review_fit(
+    model: ModelLike,
+    posterior: Posterior | None = None,
+    *,
+    families: Sequence[str] | None = None,
+    announce: Callable[[str], None] | None = None,
+    **options: Unpack[SamplingOptions],
+) -> Result:
+    """What `riskproof fit` prints: the posterior, its checks, and other severity families.
+
+    `families` are those to compare by LOO: by default all seven, and none if it is empty.
+    `announce` is told of each before it is fitted.
+    """
+    from riskproof.bayes.candidates import chosen_families
+
+    model, families = as_model(model), chosen_families(families)
+    posterior = fit(model, **options) if posterior is None else posterior
+    if not isinstance(posterior, core.Posterior):
+        raise InputError("posterior: must be what fit, load_posterior or posterior_from returned")
+    with _prepared(model) as prepared:
+        findings = review_findings(prepared, posterior, families, options, announce or str)
+    return Result._of(findings, model.title)
+
+
+def load_posterior(path: str | PathLike[str]) -> Posterior:
+    """Read back what `Posterior.save` or `riskproof fit --save` wrote."""
+    from riskproof.files.posterior_file import read_posterior
+
+    try:
+        return Posterior._of(read_posterior(Path(path)))
+    except InputError as error:
+        raise error.within(str(path)) from None
+
+
+def posterior_from(trace: Any, model: ModelLike, mapping: Mapping[str, Any]) -> Posterior:
+    """Use what your own `pymc.sample` returned as a model's posterior.
+
+    `mapping` gives, for each parameter's path, the name of a variable in the trace, or an array by
+    chain and draw: `{"book.frequency.rate": "rate"}`. The draws are kept together as they are.
+    """
+    from riskproof.bayes.supplied import supplied_posterior
+
+    with _prepared(model) as prepared:
+        return Posterior._of(supplied_posterior(trace, prepared, mapping))
+
+
+def read_losses(
+    source: "str | PathLike[str] | pd.DataFrame", column: str = "Loss", **keys: Any
+) -> Losses:
+    """A claims listing, from a file or a frame. The keys are those of `losses` in a model file."""
+    from riskproof.files.experience_tables import column_of, listed_losses
+    from riskproof.files.tables import TableOptions, read_table
+
+    given = {"column": column, **keys}
+    return listed_losses(read_table(source, TableOptions.among(given), (column_of(given),)), given)

@@ -1,0 +1,129 @@
+"""A posterior density on the whole of real space, where a sampler can move freely.
+
+The density is the families' own NumPy formulas. They broadcast, so one call gives it at a point
+and at its neighbours, and so its gradient. That needs no compiler, and serves any family.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize
+from scipy.special import expit, log_expit
+
+from riskproof.arrays import Array, Value
+from riskproof.bayes.priors import Unknown
+from riskproof.errors import InputError
+
+Values = Mapping[str, Array]
+_STEP = 1e-4
+
+
+def _anywhere(path: str, values: Values) -> tuple[Value, Value]:
+    return -np.inf, np.inf
+
+
+@dataclass(frozen=True)
+class Target:
+    """Each parameter is the logistic of a coordinate, stretched over the room that it has."""
+
+    unknowns: Sequence[Unknown]
+    log_likelihood: Callable[[Values], Value]
+    room: Callable[[str, Values], tuple[Value, Value]] = _anywhere
+
+    def _bounds(self, unknown: Unknown, values: Values) -> tuple[Value, Value]:
+        (low, high), (least, most) = unknown.bounds, self.room(unknown.path, values)
+        return np.fmax(low, least), np.fmin(high, most)
+
+    def _unset(self) -> dict[str, Value]:
+        return {unknown.path: np.nan for unknown in self.unknowns}
+
+    def values(self, points: Array) -> tuple[dict[str, Array], Array]:
+        """For rows of points, a column of each parameter, and the log of prior times Jacobian."""
+        values, total = self._unset(), np.zeros((len(points), 1))
+        for at, unknown in reversed(list(enumerate(self.unknowns))):
+            (low, high), point = self._bounds(unknown, values), points[:, at, None]
+            values[unknown.path] = value = low + (high - low) * expit(point)
+            stretch = np.log(high - low) + 2 * log_expit(point) - point
+            total += unknown.prior.log_density(value) + stretch
+        return values, total[:, 0]
+
+    def log_density(self, points: Array) -> Array:
+        with np.errstate(all="ignore"):
+            values, total = self.values(points)
+            total = total + self.log_likelihood(values)
+        return np.where(np.isfinite(total), total, -np.inf)
+
+    def _start(self) -> Array:
+        """The priors' medians, moved into the room that the data leave."""
+        values, point = self._unset(), np.zeros(len(self.unknowns))
+        for at, unknown in reversed(list(enumerate(self.unknowns))):
+            with np.errstate(all="ignore"):
+                low, high = map(float, self._bounds(unknown, values))
+            value = unknown.median
+            if not low < high:
+                raise InputError(
+                    f"{unknown.path}: no value that its prior allows could give these losses; "
+                    "widen the prior"
+                )
+            if not low < value < high:
+                inward = min((high - low) / 2, 0.2 * (abs(low if value <= low else high) or 1))
+                value = low + inward if value <= low else high - inward
+            values[unknown.path], point[at] = value, np.log((value - low) / (high - value))
+        return point
+
+    def normal_approximation(self) -> tuple[Array, Array]:
+        """The mode, and a square root of the covariance about it (Laplace)."""
+        start, size = self._start(), len(self.unknowns)
+
+        def cost(shift: Array) -> float:
+            return min(-float(self.log_density((start + shift)[None])[0]), 1e300)
+
+        shift = np.zeros(size)
+        # A second search, from where the first ended, frees a simplex that has gone flat.
+        for _ in range(2):
+            options = {
+                "initial_simplex": shift + 0.1 * np.eye(size + 1, size),
+                "adaptive": size > 2,
+            }
+            shift = optimize.minimize(cost, shift, method="Nelder-Mead", options=options).x
+        if cost(shift) == 1e300:
+            names = ", ".join(unknown.path for unknown in self.unknowns)
+            raise InputError(
+                f"{names}: the experience is impossible under these priors; check that both are "
+                "in one currency unit, or widen the priors"
+            )
+        root = 0.01 * np.eye(size)
+        for _ in range(3):
+            root = self._rescaled(start + shift, root)
+        return start + shift, root
+
+    def _rescaled(self, mode: Array, root: Array) -> Array:
+        """A better root, from the curvature along this one's columns."""
+        size, steps = len(mode), 0.25 * root.T
+        corners = [a * steps[:, None] + b * steps for a in (1, -1) for b in (1, -1)]
+        heights = self.log_density(mode + np.reshape(corners, (-1, size))).reshape(4, size, size)
+        if not np.isfinite(heights).all():
+            return root / 4
+        curvature = 4 * (heights[1] + heights[2] - heights[0] - heights[3])
+        sizes, directions = np.linalg.eigh(curvature)
+        root = root @ directions / np.sqrt(np.maximum(sizes, 1e-4))
+        # No direction is wider than a default prior, however flat the mode.
+        return root / np.maximum(np.linalg.norm(root, axis=0) / 3, 1)
+
+    def with_gradient(self, mode: Array, root: Array) -> Callable[[Array], tuple[Array, Array]]:
+        """The log density and its gradient, in standard deviations from the mode.
+
+        The gradient only steers proposals. Each is accepted on the density itself, so an error
+        in the gradient could slow a chain but could not bias it (Neal 2011, section 5.5).
+        """
+        size = len(mode)
+        around = mode + _STEP * np.vstack([np.zeros(size), root.T, -root.T])
+
+        def evaluate(point: Array) -> tuple[Array, Array]:
+            heights = self.log_density(around + root @ point)
+            if not np.isfinite(heights).all():
+                return np.array(-np.inf), np.zeros(size)
+            return np.array(heights[0]), (heights[1 : size + 1] - heights[size + 1 :]) / (2 * _STEP)
+
+        return evaluate

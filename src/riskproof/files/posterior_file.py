@@ -1,0 +1,114 @@
+"""Posteriors as ArviZ's netCDF: the groups `posterior` and `sample_stats`, by chain and draw.
+
+The rest is JSON in an attribute of the first. Only xarray is needed, so either ArviZ reads the
+file, and reusing it loads no sampler.
+"""
+
+import hashlib
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from riskproof.arrays import Array
+from riskproof.bayes.posterior import Check, Diagnostics, Parameter, Posterior
+from riskproof.errors import InputError
+from riskproof.version import __version__
+
+POSTERIOR_FORMAT = 1
+_ENGINE = "h5netcdf"
+_MOST_NUMBERS = 200_000_000
+_SENTENCES = ("problems", "warnings", "notes")
+
+
+def _variable(path: str) -> str:
+    """A netCDF name cannot hold a slash."""
+    return path.replace("%", "%25").replace("/", "%2F").replace("\0", "%00")
+
+
+def _digest(chains: Array) -> str:
+    return hashlib.sha256(chains.astype("<f8").tobytes()).hexdigest()[:24]
+
+
+def groups(posterior: Posterior) -> dict[str, dict[str, Array]]:
+    found = {"posterior": {_variable(p.path): p.chains for p in posterior.parameters}}
+    if posterior.diverging is not None:
+        found["sample_stats"] = {"diverging": posterior.diverging}
+    return found
+
+
+def _record(posterior: Posterior) -> dict[str, Any]:
+    return {
+        "parameters": [asdict(p) | {"chains": _digest(p.chains)} for p in posterior.parameters],
+        "fingerprint": posterior.fingerprint,
+        "rows": posterior.rows,
+        "checks": [asdict(check) for check in posterior.checks],
+        **{key: getattr(posterior, key) for key in _SENTENCES},
+    }
+
+
+def write_posterior(posterior: Posterior, path: Path) -> None:
+    import xarray
+
+    places = {"chain": np.arange(posterior.shape[0]), "draw": np.arange(posterior.shape[1])}
+    details = {
+        "riskproof_format": POSTERIOR_FORMAT,
+        "riskproof_version": __version__,
+        "riskproof_record": json.dumps(_record(posterior)),
+    }
+    for name, variables in groups(posterior).items():
+        first, labelled = name == "posterior", {k: (tuple(places), v) for k, v in variables.items()}
+        data = xarray.Dataset(labelled, places, details if first else None)
+        data.to_netcdf(path, "w" if first else "a", group=name, engine=_ENGINE)
+
+
+def read_posterior(path: Path) -> Posterior:
+    """Errors do not name the file; the caller does."""
+    import xarray
+
+    try:
+        if not path.is_file():
+            raise InputError("does not exist, or is not a file; check the path")
+        with xarray.open_datatree(path, engine=_ENGINE) as tree:
+            return _posterior(tree)
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, RuntimeError):
+        raise InputError(
+            "is damaged, or is not a posterior; write one with `riskproof fit --save`"
+        ) from None
+
+
+def _posterior(tree: Any) -> Posterior:
+    group = tree["posterior"]
+    if "riskproof_format" not in group.attrs:
+        raise InputError(
+            "was not saved by riskproof; map its variables on to the model from Python, with "
+            "riskproof.posterior_from, and save that"
+        )
+    if group.attrs["riskproof_format"] > POSTERIOR_FORMAT:
+        raise InputError("is newer than this riskproof reads; upgrade riskproof")
+    if sum(variable.size for variable in group.data_vars.values()) > _MOST_NUMBERS:
+        raise InputError(f"holds more than the limit of {_MOST_NUMBERS:,} numbers")
+    record = json.loads(group.attrs["riskproof_record"])
+    return Posterior(
+        tuple(_parameter(stored, group) for stored in record["parameters"]),
+        record["fingerprint"],
+        rows=record["rows"],
+        checks=tuple(Check(**check) for check in record["checks"]),
+        diverging=tree["sample_stats"]["diverging"].values if "sample_stats" in tree else None,
+        **{key: tuple(record[key]) for key in _SENTENCES},
+    )
+
+
+def _parameter(stored: dict[str, Any], group: Any) -> Parameter:
+    chains = group[_variable(stored["path"])].values
+    if _digest(chains) != stored["chains"]:
+        raise InputError(
+            f"the draws of {stored['path']} have changed since it was saved; fit it again, or map "
+            "them on to the model with riskproof.posterior_from"
+        )
+    diagnostics = stored["diagnostics"] and Diagnostics(**stored["diagnostics"])
+    return Parameter(**stored | {"chains": chains, "diagnostics": diagnostics})
