@@ -1,0 +1,123 @@
+"""What would make it pass: solving for an input, sweeps, and sensitivity.
+
+Inputs go by name, such as `wc.exposure` or `qs.corridor.end`, or by an ending that only one has,
+such as `premium`. `inputs(model)` lists them.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Literal, Unpack
+
+from riskproof.api.running import ModelLike, Options, analysed, as_model
+from riskproof.errors import InputError
+from riskproof.model.model import Model
+from riskproof.report.result import Result
+from riskproof.report.what_if import Solution, Sweep
+from riskproof.studies.ratemaking.rated import with_rated_coverages
+from riskproof.studies.what_if.inputs import Input, named, stated_inputs, stressed, with_inputs
+from riskproof.studies.what_if.stresses import stresses
+from riskproof.studies.what_if.variations import Variations, questions
+
+if TYPE_CHECKING:
+    from riskproof.studies.what_if.solve import Solved
+
+__all__ = ["Solution", "Sweep", "inputs", "sensitivity", "solve", "solve_all", "sweep", "vary"]
+
+TestName = Literal["risk_distribution", "erd", "ten_ten", "rtd"]
+
+
+@contextmanager
+def _varying(model: ModelLike, options: Options) -> Iterator[Variations]:
+    for key in ("precision", "max_years"):
+        if options.get(key) is not None:
+            raise InputError(f"{key}: applies only to a whole run; give years instead")
+    with analysed(model, options) as analysis:
+        questions(analysis.model)
+        variations = Variations(analysis)
+        variations.check_converged()
+        yield variations
+
+
+def inputs(model: ModelLike, **options: Unpack[Options]) -> dict[str, float | None]:
+    """Each input that can be solved for or swept, with its present value."""
+    with analysed(model, options) as analysis:
+        return {one.name: one.value for one in Variations(analysis).inputs}
+
+
+def vary(model: ModelLike, values: Mapping[str, float | str]) -> Model:
+    """A copy of a model with some inputs changed: `vary(model, {"wc.exposure": 500})`."""
+    model = with_rated_coverages(as_model(model))
+    # A multiple of a parameter that is yet to be fitted cannot be written into a model.
+    known = [*stated_inputs(model), *(() if model.is_uncertain else stresses(model))]
+    changes: dict[Input, float] = {}
+    for name, value in values.items():
+        one = named(name, known)
+        changes[one] = one.checked(value)
+    return stressed(with_inputs(model, changes), changes)
+
+
+def solve(
+    model: ModelLike,
+    name: str,
+    *,
+    test: TestName | None = None,
+    treaty: str | None = None,
+    low: float | str | None = None,
+    high: float | str | None = None,
+    **options: Unpack[Options],
+) -> Solution:
+    """Every range of one input over which a test passes, searched from `low` to `high` if given.
+
+    The test is a priced treaty's ERD for that treaty's terms, and otherwise risk distribution.
+    """
+    from riskproof.studies.what_if.solve import chosen_question, solved
+
+    with _varying(model, options) as variations:
+        one = variations.input(name)
+        question = chosen_question(variations.model, one, test, treaty)
+        return _solution(variations, solved(variations, one, question, low, high))
+
+
+def solve_all(model: ModelLike, **options: Unpack[Options]) -> list[Solution]:
+    """Solve for each in turn: exposure, pool size and share, and treaties' main terms."""
+    from riskproof.studies.what_if.solve import chosen_question, solved, usual_levers
+
+    with _varying(model, options) as variations:
+        levers = usual_levers(variations)
+        if not levers:
+            raise InputError(
+                "has no exposure, pool or treaty terms to solve for; name an input that "
+                "`riskproof inputs MODEL` lists"
+            )
+        asked = {one: chosen_question(variations.model, one, None, None) for one in levers}
+        return [_solution(variations, solved(variations, *pair)) for pair in asked.items()]
+
+
+def _solution(variations: Variations, found: "Solved") -> Solution:
+    from riskproof.studies.what_if.explanations import answer, as_it_stands, remarks
+
+    return Solution(answer(found), tuple(remarks(variations, found)), as_it_stands(found), found)
+
+
+def sweep(
+    model: ModelLike,
+    values: Mapping[str, Iterable[float | str] | None],
+    *,
+    test: TestName | None = None,
+    treaty: str | None = None,
+    **options: Unpack[Options],
+) -> Sweep:
+    """The tests at each value of one or two inputs. None takes values around the present one."""
+    from riskproof.studies.what_if.sweep import swept
+
+    with _varying(model, options) as variations:
+        return Sweep(swept(variations, values, questions(variations.model, test, treaty)))
+
+
+def sensitivity(model: ModelLike, **options: Unpack[Options]) -> Result:
+    """How far each assumption must move to turn each verdict, as a result's exhibits."""
+    from riskproof.studies.sensitivity import sensitivity_findings
+
+    with _varying(model, options) as variations:
+        findings = sensitivity_findings(variations.base, seconds=float("inf"))
+        return Result._of(findings, variations.model.title, variations.base)

@@ -1,0 +1,112 @@
+"""A solution in words: what passes, why nothing does, and what else bears on it."""
+
+import math
+from collections.abc import Iterator
+
+from riskproof.errors import InputError
+from riskproof.metrics import of_loss
+from riskproof.model.consistency import TOTAL
+from riskproof.studies.analysis import Analysis
+from riskproof.studies.figures import measured, tested_treaties
+from riskproof.studies.findings import Figures
+from riskproof.studies.table import formatted
+from riskproof.studies.verdicts import outcome, screening_step
+from riskproof.studies.what_if.solve import FAILS, Edge, Solved
+from riskproof.studies.what_if.variations import Variations
+from riskproof.terms.views import CEDED, NET, View
+
+
+def answer(found: Solved) -> str:
+    one, now = found.input, found.now
+    first, last = (one.written(point.value) for point in (found.measured[0], found.measured[-1]))
+    searched = f"{one.name} from {first} to {last}"
+    if not found.ranges:
+        return f"{now.heading} passes at no value of {searched}. {_nearest(found)}"
+    if len(found.ranges) == 1 and all(edge.beyond != FAILS for edge in found.ranges[0]):
+        span = _range_in_words(found, *found.ranges[0])
+        return f"{now.heading} passes at every value tried of {one.name}, {span}."
+    ranges = ", or ".join(_range_in_words(found, *edges) for edges in found.ranges)
+    return f"{now.heading} passes where {one.name} is {ranges}."
+
+
+def _range_in_words(found: Solved, low: Edge, high: Edge) -> str:
+    start, end = found.input.written(low.value), found.input.written(high.value)
+    if low.value == high.value:
+        return start
+    if low.beyond == FAILS and high.is_open:
+        return f"at least {start}"
+    if low.is_open and high.beyond == FAILS:
+        return f"at most {end}"
+    return f"from {start} to {end}"
+
+
+def _nearest(found: Solved) -> str:
+    closest = found.closest
+    if closest is None or closest.test is None:
+        return next(point.test.evidence() for point in found.points if point.test)
+    if all(abs(p.margin - closest.margin) <= 3 * p.noise + 1e-9 for p in found.measured):
+        return f"That input does not move the figure. {closest.test.evidence()}"
+    return f"It comes nearest at {found.input.written(closest.value)}. {closest.test.evidence()}"
+
+
+def as_it_stands(found: Solved) -> str:
+    one, now = found.input, found.now
+    verdict = "is undecided" if now.passed is None else outcome(now.passed).lower()
+    return f"Now {one.name} is {one.written(one.value)}, and the test {verdict}. {now.evidence()}"
+
+
+def remarks(variations: Variations, found: Solved) -> Iterator[str]:
+    one, pool = found.input, variations.model.pool
+    lowest = found.ranges[0][0] if found.ranges else None
+    if one.key == "exposure" and lowest and lowest.beyond == FAILS and lowest.value % 1:
+        yield f"In whole units of exposure, the least is {math.ceil(lowest.value):,}."
+    if pool and one.name.startswith(f"{pool.name}.") and found.now.subject == TOTAL:
+        yield from _pool_floor(variations.base)
+    if found.now.name == "erd":
+        yield from _screening(variations.base, found.now.subject)
+    if refused := [point for point in found.points if point.refusal]:
+        furthest = max(refused[0], refused[-1], key=lambda p: abs(p.value - (one.value or 0)))
+        reason = str(furthest.refusal).splitlines()[0]
+        yield f"Some values were left out, such as {one.written(furthest.value)}: {reason}."
+    if sum(point.too_near for point in found.points) > 1 and not found.ranges:
+        yield "At some values the figure is too near the line to tell, and they may pass."
+    yield from variations.notes([one])
+
+
+def _pool_floor(analysis: Analysis) -> Iterator[str]:
+    """With ever more members the pool returns its mean, and the retained share still deviates."""
+    model, pool = analysis.fixed, analysis.fixed.pool
+    assert pool is not None
+    if any(getattr(dependence, "across_members", False) for dependence in model.dependences):
+        yield "The shock across members strikes them all at once, so more members do not dilute it."
+        return
+    others = [treaty for treaty in model.treaties if treaty is not pool]
+    takes_all = len(model.covered_by(pool)) == len(model.coverages)
+    if not takes_all or any(treaty.priority >= pool.priority for treaty in others):
+        return
+    alone = Analysis(model.replace(treaties=others), analysis.settings.replace(posterior=None))
+    try:
+        direct, line = (
+            alone.measure(View(TOTAL, NET), of_loss.EAD_RATIO),
+            model.thresholds.ead_ratio,
+        )
+    except InputError:  # the exact engine was asked for, and has no route without the pool
+        return
+    if direct >= line:
+        retained, ratio, floor, share = (
+            formatted(x, "percent", 2)
+            for x in (1 - pool.share, direct, (1 - pool.share) * direct, 1 - line / direct)
+        )
+        yield (
+            f"However many members it has, a pool's floor is its retained share of the direct "
+            f"ratio: {retained} of {ratio}, or {floor}. To pass at any size, the share pooled "
+            f"must be above {share}."
+        )
+
+
+def _screening(analysis: Analysis, name: str) -> Iterator[str]:
+    treaty = next(treaty for treaty in tested_treaties(analysis.model) if treaty.name == name)
+    basis = analysis.bases[-1]
+    figures = Figures(measured(analysis, {View(name, CEDED): [of_loss.ATTACHMENT]}, basis))
+    if step := screening_step(analysis.model, treaty, figures, basis):
+        yield f'As it stands, "{name}" transfers risk whatever its ERD. {step[1]}'

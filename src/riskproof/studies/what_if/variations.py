@@ -1,0 +1,217 @@
+"""A model's tests at other values of its inputs, with one posterior and one seed throughout."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from riskproof.arrays import Array
+from riskproof.errors import InputError
+from riskproof.metrics import of_loss
+from riskproof.metrics.metric import CLOSED_FORM, SIMULATION, Estimate, Metric
+from riskproof.model.consistency import TOTAL
+from riskproof.model.family import Family
+from riskproof.model.model import Model
+from riskproof.model.spec import shown, suggestion
+from riskproof.studies.analysis import Analysis
+from riskproof.studies.challenges import listed
+from riskproof.studies.figures import TESTED_METRICS, measured, tested_treaties, treaty_metrics
+from riskproof.studies.findings import PREDICTIVE, PROCESS, Figure, Figures
+from riskproof.studies.verdicts import Test, distribution_test, transfer_tests
+from riskproof.studies.what_if.inputs import Input, named, stated_inputs, stressed, with_inputs
+from riskproof.studies.what_if.stresses import stresses
+from riskproof.terms.views import CEDED, NET, View
+
+DISTRIBUTION = "risk_distribution"
+TRANSFER_TESTS = ("erd", "ten_ten", "rtd")
+# One point may simulate this many claims, or this multiple of what the model as given would.
+MOST_CLAIMS_AT_A_POINT = 3e8
+_MOST_GROWTH = 10
+
+
+class Question(NamedTuple):
+    """One test of one subject."""
+
+    test: str = DISTRIBUTION
+    subject: str = TOTAL
+
+
+class Effort(NamedTuple):
+    """The work spent on one point, where the user's settings leave it open."""
+
+    accuracy: float
+    draws: int | None
+    claims: float
+    least_years: int
+    most_years: int
+    # How closely a search brackets a turn, in proportion.
+    tolerance: float
+
+
+FULL = Effort(0.0, None, 3e7, 2000, 200_000, 1e-8)
+ROUGH = Effort(1e-3, 250, 2e6, 500, 16_000, 2e-3)
+
+
+@dataclass(frozen=True)
+class _HeldPosterior:
+    """Draws for a model that already has its parameters at their means."""
+
+    draws: Mapping[str, Array]
+    means: Mapping[str, float] = field(default_factory=dict)
+
+    def check_matches(self, model: Model) -> None:
+        """The draws were taken from this very model."""
+
+
+def questions(model: Model, test: str | None = None, treaty: str | None = None) -> list[Question]:
+    """The model's tests, narrowed to those that a user names."""
+    if not model.coverages:
+        raise InputError("has no [[coverage]], so there is no test to pass; add one")
+    names = [one.name for one in tested_treaties(model)]
+    if test not in (None, DISTRIBUTION, *TRANSFER_TESTS):
+        known = (DISTRIBUTION, *TRANSFER_TESTS)
+        cure = "use erd, which decides it" if test == "risk_transfer" else suggestion(test, known)
+        raise InputError(f"test: {shown(test)} is not a figure with a line; {cure}")
+    if not names and (treaty is not None or test in TRANSFER_TESTS):
+        raise InputError("no treaty has a premium, so none is tested; add premium and interest")
+    if treaty is not None and treaty not in names:
+        cure = suggestion(treaty, names)
+        raise InputError(f"treaty: none with a premium is named {shown(treaty)}; {cure}")
+    if treaty is not None and test == DISTRIBUTION:
+        raise InputError("treaty: does not apply to risk_distribution; leave it out")
+    every = [Question(), *(Question(one, name) for name in names for one in TRANSFER_TESTS)]
+    return [q for q in every if test in (None, q.test) and treaty in (None, q.subject)]
+
+
+class Variations:
+    """`tests({input: value}, questions)` measures the model with those inputs changed."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self.base, self.model = analysis, analysis.fixed
+        self._draws = analysis.draws(PREDICTIVE)
+        self._simulated_years: set[int] = set()
+
+    @cached_property
+    def inputs(self) -> list[Input]:
+        fitted = [c.name for c in self.base.model.coverages if c.is_uncertain]
+        stated = (one for one in stated_inputs(self.model) if one.name not in self._draws)
+        return [*stated, *stresses(self.model, fitted)]
+
+    def input(self, name: Any) -> Input:
+        try:
+            return named(name, self.inputs)
+        except InputError:
+            for path in (p for p in self._draws if p == name or p.endswith(f".{name}")):
+                raise InputError(
+                    f"{path} is uncertain, so it has no one value to vary; shift its whole "
+                    "posterior with frequency_multiple, severity_multiple or cv_multiple"
+                ) from None
+            raise
+
+    def check_converged(self) -> None:
+        if self.base.posterior and (problems := self.base.posterior.problems):
+            raise InputError(f"the fit has not converged, so there is no verdict: {problems[0]}")
+
+    def analysis(self, values: Mapping[Input, float], effort: Effort = FULL) -> Analysis:
+        """Raises `InputError` where the model does not allow these values."""
+        model, posterior = with_inputs(self.model, values), None
+        if self._draws:
+            kept = {path: _thinned(draws, effort.draws) for path, draws in self._draws.items()}
+            posterior = _HeldPosterior(dict(_drawn(stressed(model.with_values(kept), values))))
+        settings = self.base.settings
+        accuracy = max(settings.accuracy, effort.accuracy)
+        update = {"posterior": posterior, "accuracy": accuracy, "progress": None}
+        return Analysis(stressed(model, values), settings.model_copy(update=update))
+
+    def tests(
+        self, values: Mapping[Input, float], asked: Sequence[Question], effort: Effort = FULL
+    ) -> list[Test]:
+        analysis, found = self.analysis(values, effort), []
+        for subject in dict.fromkeys(question.subject for question in asked):
+            names = [question.test for question in asked if question.subject == subject]
+            found += [
+                t for t in self._tests_of(analysis, subject, names, effort) if t.name in names
+            ]
+        if effort == FULL and any(test.figure.engine == SIMULATION for test in found):
+            self._simulated_years |= {run.years for run in analysis.simulations.values()}
+        return found
+
+    def _tests_of(
+        self, analysis: Analysis, subject: str, names: Sequence[str], effort: Effort
+    ) -> list[Test]:
+        model = analysis.model
+        if subject == TOTAL:
+            wanted = {View(TOTAL, NET): [of_loss.EAD_RATIO]}
+            figures = self._measured(analysis, wanted, PROCESS, effort)
+            return [distribution_test(model, Figures(figures))]
+        treaty, basis = (
+            next(t for t in tested_treaties(model) if t.name == subject),
+            analysis.bases[-1],
+        )
+        metrics = treaty_metrics(treaty, model.thresholds.rtd_multiple)
+        needed = [
+            m for test, m in zip(TRANSFER_TESTS, TESTED_METRICS, strict=True) if test in names
+        ]
+        needed += ["expected_premium"] if "rtd" in names else []
+        wanted = {View(subject, CEDED): [metrics[name] for name in needed]}
+        unasked = Estimate.missing(CLOSED_FORM, "not asked for")
+        figures = [Figure.of(subject, CEDED, name, unasked, basis) for name in metrics]
+        figures += self._measured(analysis, wanted, basis, effort)
+        return transfer_tests(treaty, model.thresholds, Figures(figures), basis)
+
+    def _measured(
+        self, analysis: Analysis, wanted: dict[View, list[Metric]], basis: str, effort: Effort
+    ) -> list[Figure]:
+        if analysis.settings.engine != "exact" and analysis.to_simulate(wanted, basis):
+            years = self._years(analysis.job(wanted, basis).claims_a_year, effort)
+            analysis.settings = analysis.settings.model_copy(update={"years": years})
+        return measured(analysis, wanted, basis)
+
+    def _years(self, claims_a_year: float, effort: Effort) -> int:
+        affordable = round(effort.claims / claims_a_year, -2)
+        years = int(np.clip(affordable, effort.least_years, effort.most_years))
+        if asked := self.base.settings.years:
+            years = asked if effort == FULL else min(years, asked)
+        # The same limit at any effort, so that a rough scan never leads where a full one cannot.
+        least = self.base.settings.years or FULL.least_years
+        usual = self.base.job(()).claims_a_year
+        if claims_a_year > max(MOST_CLAIMS_AT_A_POINT / least, _MOST_GROWTH * usual):
+            raise InputError(f"{claims_a_year:,.0f} claims a year are too many to simulate here")
+        return years
+
+    def notes(self, varied: Sequence[Input]) -> Iterator[str]:
+        """What a reader should know of how these inputs were varied."""
+        for one in varied:
+            if one.unmoved:
+                names = listed([f'"{name}"' for name in one.unmoved])
+                yield f"{one.name} does not apply to {names}."
+        if tested_treaties(self.model) and not any(one.key == "premium" for one in varied):
+            yield "Every other input stays as it is: no treaty is repriced."
+        if self._draws:
+            yield "The parameters were fitted once, and every point uses that posterior."
+        if years := sorted(self._simulated_years):
+            span = " to ".join(f"{n:,}" for n in dict.fromkeys((years[0], years[-1])))
+            yield (
+                f"Simulated points use {span} years, all from seed {self.base.settings.seed}. A "
+                "verdict needs three standard errors, so more years sharpen the answer."
+            )
+
+
+def _thinned(draws: Array, most: int | None) -> Array:
+    count = min(most or len(draws), len(draws))
+    return draws[np.linspace(0, len(draws) - 1, count).astype(int)]
+
+
+def _drawn(model: Model) -> Iterator[tuple[str, Array]]:
+    """The parameters that hold draws, by path. A stress can spread them to others."""
+
+    def within(path: str, family: Family) -> Iterator[tuple[str, Array]]:
+        yield from ((f"{path}.{key}", x) for key, x in family if isinstance(x, np.ndarray))
+        for at, part in family.parts().items():
+            yield from within(f"{path}.{at}", part)
+
+    for coverage in model.coverages:
+        for key, family in coverage.families().items():
+            yield from within(f"{coverage.name}.{key}", family)
