@@ -28,7 +28,7 @@ from riskproof.model.spec import Complaints, Spec, choose
 _NEED_A_PREMIUM = (
     "corridor", "loss_ratio_cap", "swing", "ceding_commission", "sliding_scale",
     "profit_commission", "interest", "premium_payments", "loss_payments", "adjustment_time",
-    "original_terms",
+    "original_terms", "expense_load",
 )  # fmt: skip
 _SETTLED_LATER = ("swing", "sliding_scale", "profit_commission", "reinstatements")
 
@@ -79,6 +79,8 @@ class Reinsurance(Treaty):
         None
     )
     adjustment_time: Years | None = None
+    # The reinsurer's expenses over premium. It gives the implied profit, and enters no test.
+    expense_load: Probability | None = None
 
     @classmethod
     def key_faults(cls, given: Mapping[str, Any]) -> Complaints:

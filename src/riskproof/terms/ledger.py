@@ -7,6 +7,7 @@ import numpy as np
 
 from riskproof.arrays import Array, ratio_or_zero
 from riskproof.model.consistency import TOTAL
+from riskproof.model.events import RateTable, YearTable
 from riskproof.model.model import Model
 from riskproof.model.treaties import Pool, Treaty
 from riskproof.terms import cover
@@ -42,6 +43,10 @@ class Line:
         if self.occurrences is None or part.occurrences is None:
             return Line(annual)
         return Line(annual, self.source, self.year, _remainder(self.occurrences, part.occurrences))
+
+    @property
+    def is_from_table(self) -> bool:
+        return isinstance(self.source, YearTable | RateTable)
 
     def annual_only(self) -> "Line":
         return Line(self.annual)
@@ -111,17 +116,42 @@ def gross_lines(model: Model, payments: Mapping[str, Line]) -> dict[str, Line]:
     }
 
 
+def largest_view(view: View) -> View:
+    """The year's largest event, among those of tables, in a gross or net view."""
+    return View(view.subject, f"largest {view.side}")
+
+
+class _Amounts(dict[View, Array]):
+    """Annual amounts by view. A largest event is worked out only if it is asked for."""
+
+    def __init__(self) -> None:
+        self.lines: dict[View, list[Line]] = {}
+
+    def keep(self, side: str, lines: Mapping[str, Line]) -> None:
+        tabled = {name: line for name, line in lines.items() if line.is_from_table}
+        self.lines |= {largest_view(View(name, side)): [line] for name, line in tabled.items()}
+        self.lines[largest_view(View(TOTAL, side))] = list(tabled.values())
+
+    def __missing__(self, view: View) -> Array:
+        lines, largest = self.lines[view], np.zeros_like(self[View(TOTAL, GROSS)])
+        for source, year in {line.source: line.year for line in lines}.items():
+            parts = [np.asarray(line.occurrences) for line in lines if line.source is source]
+            np.maximum.at(largest, np.asarray(year), _total(parts))
+        return largest
+
+
 @dataclass
 class Ledger:
     """Takes gross losses through the treaties. `amounts` then holds every view, by year."""
 
     model: Model
     lines: dict[str, Line]
-    amounts: dict[View, Array] = field(default_factory=dict)
+    amounts: _Amounts = field(default_factory=_Amounts)
 
     def settle(self, pool_return: PoolReturn | None = None) -> dict[View, Array]:
         """Apply every treaty. With no `pool_return`, stop once the pool's cession is known."""
         self._record(GROSS, {name: line.annual for name, line in self.lines.items()})
+        self.amounts.keep(GROSS, self.lines)
         needed = last_occurrence_term(self.model)
         nothing = np.zeros_like(self.amounts[View(TOTAL, GROSS)])
         recovered = dict.fromkeys(self.lines, nothing)
@@ -141,6 +171,7 @@ class Ledger:
             for name, amount in returned.items():
                 self.lines[name] = Line(self.lines[name].annual + amount)
         self._record(CEDED, recovered)
+        self.amounts.keep(NET, self.lines)
         self._record(NET, {name: line.annual for name, line in self.lines.items()})
         return self.amounts
 
@@ -153,7 +184,7 @@ class Ledger:
             used = counted if same else _per_occurrence(subject, exhaustion[0])
             self.amounts[View(treaty.name, USED)] = _total([line.annual for line in used.values()])
         for name, line in counted.items():
-            if needed.get(name, 0) <= treaty.priority:
+            if needed.get(name, 0) <= treaty.priority and not line.is_from_table:
                 counted[name] = line.annual_only()
         ceded, shares = _per_year(counted, cover.treaty_annual(treaty))
         self.amounts[View(treaty.name, CEDED)] = ceded
