@@ -1,0 +1,1 @@
+"""The bridge to `aggregate`: a second FFT, and its objects as loss distributions."""

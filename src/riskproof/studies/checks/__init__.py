@@ -1,0 +1,1 @@
+"""Tests of simulated years, anyone's, against the exact law."""

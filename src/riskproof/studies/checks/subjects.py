@@ -1,0 +1,63 @@
+"""What a check compares: the figures of a view, and its exact law."""
+
+from riskproof.analytic.quantity import NeedsJointLaw
+from riskproof.metrics import of_loss
+from riskproof.metrics.losses import LossDistribution
+from riskproof.metrics.metric import Metric
+from riskproof.metrics.samples import ListedYears
+from riskproof.model.model import Model
+from riskproof.simulation.engine import Simulation
+from riskproof.studies.analysis import Analysis
+from riskproof.studies.figures import tested_treaties, treaty_metrics
+from riskproof.studies.findings import PREDICTIVE
+from riskproof.terms.views import CEDED, View
+
+_REFERENCE_CLAIMS = 2e9
+
+
+def transfer_metrics_of(model: Model, view: View) -> dict[str, Metric]:
+    """Those of the treaty whose ceded loss this is, if it has a premium."""
+    for treaty in tested_treaties(model):
+        if view == View(treaty.name, CEDED):
+            return treaty_metrics(treaty, model.thresholds.rtd_multiple)
+    return {}
+
+
+def compared_metrics(model: Model, view: View, spread: bool = False) -> list[Metric]:
+    transfer = transfer_metrics_of(model, view)
+    return [
+        of_loss.MEAN,
+        *([of_loss.SD] if spread else []),
+        of_loss.EAD_RATIO,
+        *(transfer[name] for name in ("erd", "ten_ten_probability") if transfer),
+        *(metric for metric in of_loss.standard_metrics(model.levels) if metric.level),
+    ]
+
+
+def exact_route(analysis: Analysis, view: View, basis: str) -> LossDistribution | str:
+    """The exact law, whichever engine the run was asked to use, or else why there is none."""
+    try:
+        losses = analysis.exact.losses(view)
+        if basis == PREDICTIVE and not isinstance(losses, ListedYears):
+            return analysis.predictive.losses(view)
+        return losses
+    except NeedsJointLaw as obstacle:
+        return str(obstacle)
+
+
+def reference_law(
+    analysis: Analysis, view: View, basis: str, years: int
+) -> tuple[LossDistribution, list[str]]:
+    """What to hold `years` years to: the exact law, or failing that a long simulation of ours."""
+    losses = exact_route(analysis, view, basis)
+    if not isinstance(losses, str):
+        return losses, []
+    settings, job = analysis.settings, analysis.job([view], basis)
+    simulation = Simulation(job, settings.workers, settings.scheduler, settings.progress)
+    wanted = min(max(30 * years, 1_000_000), 10_000_000, _REFERENCE_CLAIMS / job.claims_a_year)
+    simulation.extend(settings.years or max(int(wanted), 1000))
+    note = (
+        f"This loss has no exact route, because {losses}. What is called exact here comes from "
+        f"{simulation.years:,} simulated years, and the tests allow for their error."
+    )
+    return simulation.losses(view), [note]
