@@ -1,4 +1,4 @@
-"""The metrics, for a distribution from any engine or a plain array of simulated years.
+"""The metrics, for a distribution from any engine, an `aggregate` object, or simulated years.
 
 Each returns an `Estimate`. For an array its error is the standard error, and `weights` are the
 years' relative probabilities.
@@ -6,8 +6,10 @@ years' relative probabilities.
 
 from typing import Any
 
+from riskproof.analytic.bridge.library import is_theirs
 from riskproof.errors import InputError
 from riskproof.metrics import of_loss, of_treaty
+from riskproof.metrics.losses import LossDistribution
 from riskproof.metrics.metric import Estimate
 from riskproof.metrics.samples import SampledYears, as_losses
 from riskproof.model.treaties import Reinsurance
@@ -17,34 +19,42 @@ from riskproof.terms.cashflows import cash_flows
 Losses = Any
 
 
+def _losses(losses: Losses, weights: Any = None) -> LossDistribution:
+    if is_theirs(losses):
+        from riskproof.analytic.bridge.reading import read_theirs
+
+        losses = read_theirs(losses)
+    return as_losses(losses, weights)
+
+
 def mean(losses: Losses, *, weights: Any = None) -> Estimate:
     """The expected annual loss."""
-    return as_losses(losses, weights).measure(of_loss.MEAN)
+    return _losses(losses, weights).measure(of_loss.MEAN)
 
 
 def sd(losses: Losses, *, weights: Any = None) -> Estimate:
     """The standard deviation. For an array it is that of the population."""
-    return as_losses(losses, weights).measure(of_loss.SD)
+    return _losses(losses, weights).measure(of_loss.SD)
 
 
 def cv(losses: Losses, *, weights: Any = None) -> Estimate:
     """The standard deviation over the mean."""
-    return as_losses(losses, weights).measure(of_loss.CV)
+    return _losses(losses, weights).measure(of_loss.CV)
 
 
 def var(losses: Losses, level: float, *, weights: Any = None) -> Estimate:
     """Value at risk: the lower quantile."""
-    return as_losses(losses, weights).measure(of_loss.value_at_risk(level))
+    return _losses(losses, weights).measure(of_loss.value_at_risk(level))
 
 
 def tvar(losses: Losses, level: float, *, weights: Any = None) -> Estimate:
     """Tail value at risk: the mean of the worst 1 - level of years, splitting an atom."""
-    return as_losses(losses, weights).measure(of_loss.tail_value_at_risk(level))
+    return _losses(losses, weights).measure(of_loss.tail_value_at_risk(level))
 
 
 def ead(losses: Losses, *, weights: Any = None) -> Estimate:
     """Expected adverse deviation: E[(loss - mean)+]."""
-    return as_losses(losses, weights).measure(of_loss.EAD)
+    return _losses(losses, weights).measure(of_loss.EAD)
 
 
 def ead_ratio(losses: Losses, *, weights: Any = None) -> Estimate:
@@ -53,7 +63,7 @@ def ead_ratio(losses: Losses, *, weights: Any = None) -> Estimate:
     >>> float(round(ead_ratio([0, 1_000_000], weights=[0.9, 0.1]), 6))
     0.9
     """
-    return as_losses(losses, weights).measure(of_loss.EAD_RATIO)
+    return _losses(losses, weights).measure(of_loss.EAD_RATIO)
 
 
 def ead_reduction(
@@ -67,13 +77,13 @@ def ead_reduction(
 
 def policyholder_deficit(losses: Losses, assets: float, *, weights: Any = None) -> Estimate:
     """The expected loss beyond the assets."""
-    return as_losses(losses, weights).measure(of_loss.policyholder_deficit(assets))
+    return _losses(losses, weights).measure(of_loss.policyholder_deficit(assets))
 
 
 def ceded(losses: Losses, treaty: Reinsurance) -> Any:
     """What a treaty cedes of each year's loss, where that is one occurrence or its terms are annual."""
     term = cover.treaty_occurrence(treaty).then(cover.treaty_annual(treaty))
-    return as_losses(losses).transformed(term)
+    return _losses(losses).transformed(term)
 
 
 def transfer_metrics(
@@ -97,7 +107,7 @@ def erd(ceded_losses: Losses, treaty: Reinsurance, *, weights: Any = None) -> Es
 
 
 def _ceded_losses(losses: Losses, treaty: Reinsurance, weights: Any) -> Any:
-    checked = as_losses(losses, weights)
+    checked = _losses(losses, weights)
     most = cover.treaty_annual(treaty).range_up_to()[1]
     if isinstance(checked, SampledYears) and checked.years.max() > most * (1 + 1e-6):
         raise InputError(

@@ -10,7 +10,6 @@ from riskproof.studies.analysis import Analysis
 from riskproof.studies.challenges import listed
 from riskproof.studies.checks.engines import AGGREGATE, FALSE_ALARMS, Comparison, EngineCheck
 from riskproof.studies.checks.labels import in_sentence, loss_of
-from riskproof.studies.checks.sample import curve_table
 from riskproof.studies.findings import Findings, Verdict
 from riskproof.studies.table import Cell, Style, Table
 from riskproof.studies.verdicts import outcome
@@ -52,12 +51,13 @@ def cross_check(analysis: Analysis, views: Sequence[View] | None = None) -> Find
     notes = [_LEGEND, *check.notes()]
     if left := views[MOST_VIEWS:]:
         notes.append(f"Not compared: {listed(list(map(str, left)))}. Check each by its subject.")
-    tables = [*_tables(comparisons)]
-    if check.first_curve:
-        tables.append(curve_table(*check.first_curve))
-    run = {"check": {"years": check.years, "comparisons": [asdict(c) for c in comparisons]}}
-    verdict = _verdict(comparisons, check.years)
-    return Findings(verdicts=(verdict,), notes=tuple(notes), exhibits=tuple(tables), run=run)
+    rows = [asdict(one) for one in comparisons]
+    return Findings(
+        verdicts=(_verdict(comparisons, check.years),),
+        notes=tuple(notes),
+        exhibits=tuple(_tables(comparisons)),
+        run={"check": {"years": check.years, "curve": check.curve, "comparisons": rows}},
+    )
 
 
 def _verdict(comparisons: Sequence[Comparison], years: int) -> Verdict:
@@ -71,7 +71,9 @@ def _verdict(comparisons: Sequence[Comparison], years: int) -> Verdict:
     if wrong:
         reason = f"{len(wrong)} of {len(judged)} comparisons disagree: {listed(wrong, 3)}."
     elif judged:
-        reason = f"The engines agree on all {len(judged)} comparisons, with {years:,} simulated years."
+        reason = (
+            f"The engines agree on all {len(judged)} comparisons, with {years:,} simulated years."
+        )
     else:
         reason = "Only simulation can take this loss, so there is nothing to compare it with."
     return Verdict(TOTAL, "engines_agree", passed, f"Cross-check: {outcome(passed)}. {reason}")

@@ -26,6 +26,8 @@ CLEARANCE = 1e-5
 _SLIVER = 1e-6
 _EVEN_BINS, _TAIL_BINS, _MOST_ATOMS = 200, 160, 100
 _LEVELS = (5, 7, 9)
+# Atoms too many to list are smeared over about this many cells of a grid.
+_SMEAR_CELLS = 4
 
 
 def survival_at(law: Distribution, amounts: Array) -> Array:
@@ -89,7 +91,10 @@ def binned(
     lower = survival_at(law, edges - play)
     upper = survival_at(law, np.maximum(edges + play, _SLIVER * law.typical))
     doubt = doubt + np.maximum(np.abs(lower - beyond), np.abs(beyond - upper))
-    return Bins(edges, beyond, doubt + 2 * law.roughness + LEAST_CHANCE, years)
+    if law.roughness:
+        sides = [survival_at(law.nudged(cells), edges) for cells in (-_SMEAR_CELLS, _SMEAR_CELLS)]
+        doubt = doubt + np.minimum(np.abs(sides[1] - sides[0]), 2 * law.roughness)
+    return Bins(edges, beyond, doubt + LEAST_CHANCE, years)
 
 
 def _edges(law: Distribution, years: int, unit: float, play: float, marks: Array) -> Array:

@@ -18,7 +18,13 @@ from riskproof.metrics.losses import LossDistribution
 from riskproof.model.model import Model
 from riskproof.studies.analysis import Analysis
 from riskproof.studies.checks.bins import CLEARANCE, survival_at
-from riskproof.studies.checks.mistakes import has_rate, has_terms, mistakes, with_frequency, with_severity
+from riskproof.studies.checks.mistakes import (
+    has_rate,
+    has_terms,
+    mistakes,
+    with_frequency,
+    with_severity,
+)
 from riskproof.studies.checks.subjects import exact_route
 from riskproof.studies.findings import PREDICTIVE, PROCESS
 from riskproof.studies.table import formatted

@@ -1,6 +1,7 @@
-"""Where a sample departs from the law, in words."""
+"""Where a sample departs from the law, in words and as curves to plot."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from riskproof.studies.checks.bins import Bins
 from riskproof.studies.table import formatted
 
 _STARK = 1e-6
+_CURVE_POINTS = 120
 
 
 def _against(count: float, expected: float) -> str:
@@ -42,9 +44,26 @@ def departures(bins: Bins, counts: Array) -> Iterator[str]:
     else:
         above = _against(seen[at], years * bins.beyond[at])
         yield f"Years above {_amount(bins.edges[at])} number {above}."
-    by_bin = _surprise(counts, years * bins.chances, years) * (p_values.by_bin(bins, counts) < _STARK)
+    by_bin = _surprise(counts, years * bins.chances, years) * (
+        p_values.by_bin(bins, counts) < _STARK
+    )
     lump = int(by_bin[1:-1].argmax()) + 1 if len(by_bin) > 2 else 0
     if lump and by_bin[lump] > by_edge[at]:
         low, high = _amount(bins.edges[lump - 1]), _amount(bins.edges[lump])
         place = f"of about {low}" if low == high else f"between {low} and {high}"
         yield f"Years {place} number {_against(counts[lump], years * bins.chances[lump])}."
+
+
+def survival_curves(bins: Bins, counts: Array, loss: str) -> dict[str, Any]:
+    """The exact and the sampled chance of exceeding each of some amounts."""
+    seen = p_values.counts_beyond(counts) / bins.years
+    shown = np.flatnonzero((bins.beyond > 0.1 / bins.years) | (seen > 0))
+    last = min(int(shown.max(initial=0)) + 1, len(seen) - 1)
+    jumps = np.flatnonzero(np.maximum(bins.chances, counts / bins.years)[1 : last + 1] > 0.01)
+    at = np.unique([*np.linspace(0, last, _CURVE_POINTS).astype(int), *jumps, *(jumps + 1)])
+    return {
+        "loss": loss,
+        "amounts": np.where(at > 0, bins.edges[at], 0.0).tolist(),
+        "exact": bins.beyond[at].tolist(),
+        "sample": seen[at].tolist(),
+    }

@@ -4,21 +4,27 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from riskproof.analytic.bridge import library
 from riskproof.analytic.bridge.building import NotExpressible
 from riskproof.analytic.bridge.second_fft import GridLosses, three_grids
-from riskproof.arrays import Array
 from riskproof.metrics import of_loss
 from riskproof.metrics.losses import LossDistribution
-from riskproof.metrics.metric import FFT, SIMULATION, Estimate, Metric
+from riskproof.metrics.metric import FFT, SIMULATION, Estimate
 from riskproof.simulation.engine import Simulation
 from riskproof.studies.analysis import Analysis
 from riskproof.studies.challenges import listed
 from riskproof.studies.checks import p_values
-from riskproof.studies.checks.bins import Bins, binned
-from riskproof.studies.checks.labels import name_of, style_of
-from riskproof.studies.checks.subjects import compared_metrics, exact_route
+from riskproof.studies.checks.bins import binned
+from riskproof.studies.checks.departures import survival_curves
+from riskproof.studies.checks.labels import loss_of, name_of, style_of
+from riskproof.studies.checks.subjects import (
+    affordable_years,
+    compared_metrics,
+    exact_route,
+    own_simulation,
+)
 from riskproof.studies.findings import PROCESS
 from riskproof.studies.table import Style
 from riskproof.terms.views import View
@@ -68,25 +74,18 @@ class EngineCheck:
         self.analysis, self.views = analysis, views
         self.theirs = three_grids(analysis.exact.laws)
         self.ours = three_grids(analysis.exact.laws, ours=True)
-        # The bins and counts of the first view that could be compared, to plot.
-        self.first_curve: tuple[Bins, Array] | None = None
+        # Of the first view that could be compared, to plot.
+        self.curve: dict[str, Any] | None = None
         self._notes: list[str] = []
 
     @cached_property
     def years(self) -> int:
-        affordable = round(_CLAIMS / self.analysis.job(self.views).claims_a_year, -2)
-        return self.analysis.settings.years or int(min(max(affordable, 100), _YEARS))
-
-    def _simulation(self, basis: str) -> Simulation:
-        settings, job = self.analysis.settings, self.analysis.job(self.views, basis)
-        simulation = Simulation(job, settings.workers, settings.scheduler, settings.progress)
-        simulation.extend(self.years)
-        return simulation
+        return affordable_years(self.analysis, _YEARS, _CLAIMS)
 
     def comparisons(self) -> list[Comparison]:
         found: list[Comparison] = []
         for basis in self.analysis.bases:
-            simulation = self._simulation(basis)
+            simulation = own_simulation(self.analysis, self.views, basis, self.years)
             for view in self.views:
                 found += self._of_view(view, basis, simulation)
                 self.analysis.exact.laws.forget_grids()
@@ -127,7 +126,7 @@ class EngineCheck:
         marks = [float(e) for m, e in zip(metrics, exact, strict=True) if m.name == "var"]
         bins = binned(losses, self.years, marks=marks)
         counts = bins.counts(simulation.amounts(view))
-        self.first_curve = self.first_curve or (bins, counts)
+        self.curve = self.curve or survival_curves(bins, counts, loss_of(view, basis))
         lattices = self._lattices(view, losses) if basis == PROCESS else {}
         for metric, blank, known, own in zip(metrics, blanks, exact, simulated, strict=True):
             yield blank.of(known.engine, known)
@@ -143,7 +142,10 @@ class EngineCheck:
 
     def _lattices(self, view: View, losses: LossDistribution) -> dict[str, LossDistribution]:
         """Their FFT, and where the whole law has a closed form, our FFT forced on it too."""
-        quantity, highest = self.analysis.exact.quantity(view), max(self.analysis.model.levels or [0])
+        quantity, highest = (
+            self.analysis.exact.quantity(view),
+            max(self.analysis.model.levels or [0]),
+        )
         builders = {FFT: self.ours} if losses.measure(of_loss.EAD).engine != FFT else {}
         lattices: dict[str, LossDistribution] = {}
         for engine, grids in (builders | {AGGREGATE: self.theirs}).items():

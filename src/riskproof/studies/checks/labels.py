@@ -31,7 +31,7 @@ def loss_of(view: View, basis: str) -> str:
 
 
 def p_cell(p_value: float) -> Cell:
-    return Cell(max(p_value, 1e-99), "error")
+    return Cell(p_value if p_value >= 1e-9 else "< 1e-09", "error")
 
 
 def agreement(agrees: bool | None) -> str:

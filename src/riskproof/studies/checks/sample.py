@@ -12,14 +12,12 @@ from riskproof.metrics.discrete import DiscreteLaw
 from riskproof.metrics.losses import LossDistribution
 from riskproof.metrics.metric import Estimate, Metric
 from riskproof.studies.analysis import Analysis
-from riskproof.studies.challenges import listed
 from riskproof.studies.checks import p_values
-from riskproof.studies.checks.bins import Bins, binned, rounding_unit
+from riskproof.studies.checks.bins import binned, rounding_unit
 from riskproof.studies.checks.causes import likely_cause
-from riskproof.studies.checks.departures import departures
+from riskproof.studies.checks.departures import departures, survival_curves
 from riskproof.studies.checks.labels import (
     agreement,
-    in_sentence,
     loss_of,
     name_of,
     p_cell,
@@ -32,13 +30,11 @@ from riskproof.studies.verdicts import outcome
 from riskproof.terms.views import View
 
 FALSE_ALARMS = 0.01
-CURVE = "sample_curve"
 # Each test's share of the false alarms. The tail figures divide theirs.
 _WEIGHTS = {"distribution": 4.0, "mean": 2.0, "no_loss": 1.5, "largest": 0.5}
 _TAIL_WEIGHT = 1.5
 # An error this many standard errors past a test's line is caught nine times in ten.
 _NINE_IN_TEN = 1.28
-_CURVE_POINTS = 120
 
 
 @dataclass(frozen=True)
@@ -149,24 +145,25 @@ def check_years(analysis: Analysis, view: View, basis: str, years: Array) -> Fin
     if passed:
         sentence = f"{opening} agree with the model's {loss_of(view, basis)}. {_could_hide(tests)}"
     else:
-        failed = listed([in_sentence(test.figure) for test in tests if not test.agrees], 6)
+        failed = sum(not test.agrees for test in tests)
         cause = likely_cause(analysis, view, basis, losses, years, unit)
         sentence = (
-            f"{opening} depart from the model's {loss_of(view, basis)} in: {failed}. "
-            f"{' '.join(departures(battery.bins, counts))} "
+            f"{opening} depart from the model's {loss_of(view, basis)} on {failed} of {len(tests)} "
+            f"tests. {' '.join(departures(battery.bins, counts))} "
             + (cause.sentence if cause else "No single common mistake explains the pattern.")
         )
     verdict = Verdict(view.subject, "sample_agrees", passed, sentence, basis, p_value, FALSE_ALARMS)
     details = {
         "years": len(years),
         "view": view.side,
+        "curve": survival_curves(battery.bins, counts, loss_of(view, basis)),
         "cause": cause.key if cause else None,
         "comparisons": [asdict(test) for test in tests],
     }
     return Findings(
         verdicts=(verdict,),
         notes=(*notes, *_notes(battery, unit, losses)),
-        exhibits=(_table(tests), curve_table(battery.bins, counts)),
+        exhibits=(_table(tests),),
         run={"check": details},
     )
 
@@ -209,7 +206,9 @@ def _table(tests: Sequence[SampleTest]) -> Table:
     rows = [
         [
             test.figure,
-            *(cell(value, test.style) for value in (test.exact, test.sample, test.could_hide)),
+            cell(test.exact, test.style),
+            cell(test.sample, test.style),
+            cell(test.could_hide and float(f"{test.could_hide:.2g}"), test.style),
             p_cell(test.p_value),
             agreement(test.agrees),
         ]
@@ -223,19 +222,3 @@ def _table(tests: Sequence[SampleTest]) -> Table:
     )
     title = "The sample beside the exact law"
     return Table.of("sample_tests", title, columns | {"Result": "text"}, rows, [note])
-
-
-def curve_table(bins: Bins, counts: Array) -> Table:
-    """The two survival functions, for a plot."""
-    seen = p_values.counts_beyond(counts) / bins.years
-    shown = np.flatnonzero((bins.beyond > 0.1 / bins.years) | (seen > 0))
-    last = min(int(shown.max(initial=0)) + 1, len(seen) - 1)
-    steps = np.flatnonzero(bins.chances[: last + 1] > 0.01)
-    at = np.union1d(np.linspace(0, last, _CURVE_POINTS).astype(int), [*steps, *(steps[steps > 0] - 1)])
-    columns: dict[str, Style] = {"Loss": "amount", "Exact": "percent", "Sample": "percent"}
-    at = at.astype(int)
-    rows = [
-        [float(bins.edges[k]) if k else 0.0, float(bins.beyond[k]), float(seen[k]), bins.years]
-        for k in at
-    ]
-    return Table.of(CURVE, "Chance of exceeding each loss", columns | {"Years": "count"}, rows)

@@ -1,6 +1,9 @@
 """What a check compares: the figures of a view, and its exact law."""
 
+from collections.abc import Sequence
+
 from riskproof.analytic.quantity import NeedsJointLaw
+from riskproof.errors import InputError
 from riskproof.metrics import of_loss
 from riskproof.metrics.losses import LossDistribution
 from riskproof.metrics.metric import Metric
@@ -45,19 +48,36 @@ def exact_route(analysis: Analysis, view: View, basis: str) -> LossDistribution 
         return str(obstacle)
 
 
+def affordable_years(analysis: Analysis, wanted: int, claims: float) -> int:
+    """The years that the user asked for, or else as many of those wanted as hold so many claims."""
+    affordable = round(claims / analysis.job([]).claims_a_year, -2)
+    return analysis.settings.years or int(min(max(affordable, 100), wanted))
+
+
+def own_simulation(analysis: Analysis, views: Sequence[View], basis: str, years: int) -> Simulation:
+    """Apart from the run's, which the exact engine forbids and other figures may be drawn from."""
+    settings, job = analysis.settings, analysis.job(views, basis)
+    simulation = Simulation(job, settings.workers, settings.scheduler, settings.progress)
+    simulation.extend(years)
+    return simulation
+
+
 def reference_law(
     analysis: Analysis, view: View, basis: str, years: int
 ) -> tuple[LossDistribution, list[str]]:
     """What to hold `years` years to: the exact law, or failing that a long simulation of ours."""
     losses = exact_route(analysis, view, basis)
     if not isinstance(losses, str):
+        if analysis.settings.years:
+            raise InputError(
+                "years: sets the length of riskproof's own simulation, which this check does not "
+                "need; to say how many years were behind a sample or a figure, give trials"
+            )
         return losses, []
-    settings, job = analysis.settings, analysis.job([view], basis)
-    simulation = Simulation(job, settings.workers, settings.scheduler, settings.progress)
-    wanted = min(max(30 * years, 1_000_000), 10_000_000, _REFERENCE_CLAIMS / job.claims_a_year)
-    simulation.extend(settings.years or max(int(wanted), 1000))
+    wanted = min(max(30 * years, 1_000_000), 10_000_000)
+    own_years = affordable_years(analysis, wanted, _REFERENCE_CLAIMS)
     note = (
         f"This loss has no exact route, because {losses}. What is called exact here comes from "
-        f"{simulation.years:,} simulated years, and the tests allow for their error."
+        f"{own_years:,} simulated years, and the tests allow for their error."
     )
-    return simulation.losses(view), [note]
+    return own_simulation(analysis, [view], basis, own_years).losses(view), [note]

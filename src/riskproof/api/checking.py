@@ -1,0 +1,223 @@
+"""Checks of the engines, of someone's simulation and of a reported figure; and `aggregate`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal, InvalidOperation
+from os import PathLike
+from typing import Any, Literal, TypedDict, Unpack
+
+import numpy as np
+
+from riskproof import limits
+from riskproof.api.running import ModelLike, analysed, as_model, chosen_view
+from riskproof.arrays import Array
+from riskproof.errors import InputError
+from riskproof.metrics.losses import LossDistribution
+from riskproof.metrics.samples import SampledYears, as_losses
+from riskproof.model.consistency import TOTAL
+from riskproof.model.numbers import Range
+from riskproof.model.spec import shown
+from riskproof.report.check import Check
+from riskproof.studies.analysis import Analysis
+from riskproof.studies.findings import PROCESS, Findings
+from riskproof.terms.views import NET, View
+
+__all__ = ["Check", "check", "check_figure", "from_aggregate", "to_aggregate"]
+
+Basis = Literal["process", "predictive"]
+MOST_TRIALS = 10**12
+
+
+class CheckOptions(TypedDict, total=False):
+    """Those of `run`'s options that apply to a check."""
+
+    accuracy: float | None
+    years: int | None
+    seed: int | None
+    workers: int | None
+    scheduler: Any
+    posterior: Any
+    progress: Callable[[int, int], None] | None
+
+
+@contextmanager
+def _analysed(model: ModelLike, basis: str | None, options: CheckOptions) -> Iterator[Analysis]:
+    for key in options.keys() & {"engine", "precision", "max_years"}:
+        raise InputError(f"{key}: does not apply to a check; leave it out")
+    with analysed(model, {**options}) as analysis:
+        if not analysis.model.coverages:
+            raise InputError("the model has no coverage, so there is no loss to check")
+        if basis not in (None, *analysis.bases):
+            raise InputError(f"basis: this model has only {' and '.join(analysis.bases)} figures")
+        yield analysis
+
+
+def _refuse(why: str, **given: Any) -> None:
+    for key, value in given.items():
+        if value is not None:
+            raise InputError(f"{key}: applies only {why}; leave it out")
+
+
+def _trials(trials: Any, most: float) -> int:
+    try:
+        return int(Range(1, most, whole=True)(trials))
+    except ValueError as error:
+        raise InputError(f"trials: {error}") from None
+
+
+def check(
+    model: ModelLike,
+    sample: Any = None,
+    *,
+    subject: str | None = None,
+    view: str | None = None,
+    basis: Basis | None = None,
+    trials: int | None = None,
+    column: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    **options: Unpack[CheckOptions],
+) -> Check:
+    """Put the engines side by side, or test a `sample` of simulated years against the exact law.
+
+    `sample` is an array with one loss for each year, a DataFrame or a file's path. It is compared
+    with the total net loss, unless `subject` and `view` say otherwise. Give `trials` where it
+    leaves out its years with no loss.
+    """
+    reading = {"column": column, "sheet": sheet, "decimal": decimal, "encoding": encoding}
+    if sample is None:
+        from riskproof.studies.crosscheck import cross_check
+
+        _refuse("to a sample", basis=basis, trials=trials, **reading)
+        with _analysed(model, basis, options) as analysis:
+            views = [chosen_view(analysis, subject or TOTAL, view)] if subject or view else None
+            return Check._of(cross_check(analysis, views), analysis.model.title, analysis)
+
+    from riskproof.studies.checks.sample import check_years
+
+    model = as_model(model)
+    ceded = any(treaty.name == subject for treaty in model.treaties)
+    exported_as = str(View(subject or TOTAL, view or ("ceded" if ceded else NET)))
+    years, notes = _sample_years(sample, exported_as, trials, reading)
+    with _analysed(model, basis, options) as analysis:
+        chosen = chosen_view(analysis, subject or TOTAL, view)
+        findings = check_years(analysis, chosen, basis or PROCESS, years)
+        return Check._of(findings + Findings(notes=tuple(notes)), model.title, analysis)
+
+
+def _sample_years(
+    sample: Any, exported_as: str, trials: int | None, reading: dict[str, Any]
+) -> tuple[Array, list[str]]:
+    notes: list[str] = []
+    if isinstance(sample, str | PathLike) or hasattr(sample, "columns"):
+        from riskproof.files.sample_file import read_sample
+        from riskproof.files.tables import TableOptions
+
+        column = reading.pop("column")
+        sample, notes = read_sample(sample, column, exported_as, TableOptions(**reading))
+    else:
+        _refuse("to a file or a DataFrame", **reading)
+    try:
+        losses = as_losses(sample)
+    except InputError as error:
+        raise error.within("sample") from None
+    if not isinstance(losses, SampledYears) or losses.weights is not None:
+        raise InputError("sample: must be equally likely years, such as an array of losses")
+    years = losses.years
+    if years.max() > limits.LARGEST_NUMBER:
+        raise InputError(
+            f"sample: has a loss past the limit of {limits.LARGEST_NUMBER:g}; check it"
+        )
+    if trials is not None:
+        missing = _trials(trials, limits.SIMULATED_YEARS) - len(years)
+        if missing < 0:
+            raise InputError(f"trials: is fewer than the sample's {len(years):,} years; correct it")
+        years = np.append(years, np.zeros(missing))
+        notes.append(f"{missing:,} years that the sample leaves out were taken to have no loss.")
+    return years, notes
+
+
+def _printed(value: float | str) -> tuple[float, float]:
+    """A figure, and half a unit in its last printed place."""
+    text = str(value).strip()
+    scale = Decimal("0.01") if text.endswith("%") else Decimal(1)
+    whole, point, fraction = text.removesuffix("%").strip().partition(".")
+    groups = whole.replace("_", ",").split(",")
+    try:
+        if len(groups) > 1 and (groups[0] == "0" or any(len(group) != 3 for group in groups[1:])):
+            raise InvalidOperation
+        number = Decimal("".join(groups) + point + fraction)
+        if not abs(number) <= limits.LARGEST_NUMBER:
+            raise InvalidOperation
+    except InvalidOperation:
+        raise InputError(
+            f"value: {shown(value)} is not a number; write it as 35.1%, 0.351 or 1,250,000"
+        ) from None
+    half_unit = Decimal(5).scaleb(int(number.as_tuple().exponent) - 1)
+    # A float does not show its places: 0.3 may stand for 0.3000. Only text can claim so few.
+    if not isinstance(value, str):
+        half_unit = (
+            min(half_unit, Decimal(5).scaleb(number.adjusted() - 3)) if number else 0 * scale
+        )
+    return float(number * scale), float(half_unit * scale)
+
+
+def check_figure(
+    model: ModelLike,
+    metric: str,
+    value: float | str,
+    trials: int,
+    *,
+    subject: str = TOTAL,
+    view: str | None = None,
+    level: float | None = None,
+    basis: Basis = "process",
+    **options: Unpack[CheckOptions],
+) -> Check:
+    """Whether a reported figure is within the noise of a simulation of `trials` years.
+
+    Give `value` as it was printed, such as "35.1%", and its rounding is allowed for.
+    """
+    from riskproof.studies.checks.reported import Reported, check_reported, named_metric
+
+    reported = Reported(*_printed(value), _trials(trials, MOST_TRIALS))
+    with _analysed(model, basis, options) as analysis:
+        chosen = chosen_view(analysis, subject, view)
+        named = named_metric(analysis.model, chosen, metric, level)
+        if (named.kind == "probability" or metric == "ead_ratio") and 1 < reported.value <= 100:
+            raise InputError(f"value: {metric} is at most 1; for a percentage, write {value}%")
+        findings = check_reported(analysis, chosen, basis, named, reported)
+        return Check._of(findings, analysis.model.title, analysis)
+
+
+def to_aggregate(
+    model: ModelLike, subject: str = TOTAL, view: str | None = None, *, posterior: Any = None
+) -> Any:
+    """A loss as an `aggregate.Aggregate`, or a `Portfolio` of several, updated on a fine grid.
+
+    Uncertain parameters are at their posterior mean.
+    """
+    from riskproof.analytic.bridge.building import NotExpressible
+    from riskproof.analytic.bridge.second_fft import handed_over
+    from riskproof.analytic.quantity import NeedsJointLaw
+
+    with _analysed(model, None, {"posterior": posterior}) as analysis:
+        chosen = chosen_view(analysis, subject, view)
+        try:
+            return handed_over(analysis.exact.laws, analysis.exact.quantity(chosen))
+        except (NeedsJointLaw, NotExpressible) as reason:
+            raise InputError(
+                f"{chosen}: cannot be built in aggregate, because {reason}; choose another "
+                "subject or view, or use riskproof.distribution"
+            ) from None
+
+
+def from_aggregate(theirs: Any) -> LossDistribution:
+    """An updated `Aggregate` or `Portfolio`, with an estimate of its grid's error on each figure.
+
+    The metric functions, such as `ead_ratio`, also take those objects directly.
+    """
+    from riskproof.analytic.bridge.reading import read_theirs
+
+    return read_theirs(theirs)

@@ -1,0 +1,40 @@
+"""What a check finds."""
+
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from riskproof.report.destination import check_writable
+from riskproof.report.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Check(Result):
+    """A result with one verdict. It is true in an `if` or an `assert` only where it agrees."""
+
+    @property
+    def agrees(self) -> bool | None:
+        """None where there was nothing to compare."""
+        return self.verdicts[0].passed
+
+    @property
+    def cause(self) -> str | None:
+        """The kind of mistake that explains a failed sample, such as "limit" or "frequency"."""
+        return self.run["check"].get("cause")
+
+    def __bool__(self) -> bool:
+        return bool(self.agrees)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The comparisons, one row each."""
+        import pandas as pd
+
+        return pd.DataFrame(self.run["check"]["comparisons"])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**super().to_dict(), "agrees": self.agrees}
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write it as `.json`. A run's `.html` report has the cross-check in it."""
+        super().save(check_writable(path, (".json",)))
