@@ -1,0 +1,142 @@
+"""EAD as a formula or an exact number, by sympy. Decimal inputs are read exactly."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import islice
+from typing import TYPE_CHECKING, Any, Literal
+
+from riskproof.api.running import ModelLike, as_model
+from riskproof.errors import InputError
+from riskproof.model.coverage import Coverage
+from riskproof.model.numbers import Range
+from riskproof.model.spec import shown, suggestion
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from riskproof.analytic.closed_forms import ClosedForm
+
+__all__ = ["ead_formula", "ead_table", "exact_ead", "exact_probabilities"]
+
+CountFamily = Literal["binomial", "poisson"]
+Number = float | str | Fraction
+
+MOST_POLICIES = 1e15
+TABLE_CELLS = 10_000
+# The grid of Freihaut, Holt and Walling's table.
+POLICIES, FREQUENCIES = (1, 2, 10, 50, 100, 1000), (0.01, 0.1, 0.2)
+
+_POLICIES = Range(1, MOST_POLICIES, whole=True)
+_FREQUENCIES = {
+    "binomial": Range(0, 1, above_low=True, fraction=True),
+    "poisson": Range(0, 1e9, above_low=True, fraction=True),
+}
+
+
+def _read(key: str, value: Any, allowed: Range) -> Fraction:
+    from riskproof.analytic.closed_forms import exactly
+
+    try:
+        number = allowed(value)
+    except ValueError as error:
+        raise InputError(f"{key}: {error}") from None
+    # A Fraction or a sympy Rational, such as a third, is exact already.
+    if hasattr(value, "denominator"):
+        return Fraction(int(value.numerator), int(value.denominator))
+    return exactly(number)
+
+
+def _frequency_range(family: str) -> Range:
+    if not isinstance(family, str) or family not in _FREQUENCIES:
+        cure = suggestion(family, _FREQUENCIES)
+        raise InputError(f"family: {shown(family)} has no formula; {cure}")
+    return _FREQUENCIES[family]
+
+
+def ead_formula(
+    family: CountFamily = "binomial",
+    n: int | None = None,
+    p: Number | None = None,
+    loss: float | Fraction = 1,
+) -> "ClosedForm":
+    """The mean, EAD and EAD ratio of `n` policies with frequency `p`, each claim being `loss`.
+
+    Leave out `n` or `p` for a formula in it. The result's `latex` is that of the ratio. One whose
+    exact form would pass 4,000 digits is given to 30.
+
+    >>> ead_formula("binomial", 2, 0.1).ead_ratio
+    81/100
+    """
+    from riskproof.analytic.closed_forms import fixed_loss
+
+    allowed = _frequency_range(family)
+    return fixed_loss(
+        family,
+        None if n is None else _read("n", n, _POLICIES),
+        None if p is None else _read("p", p, allowed),
+        _read("loss", loss, Range(0, above_low=True)),
+    )
+
+
+def ratio_grid(
+    policies: Iterable[float], frequencies: Iterable[Number], family: str
+) -> dict[Fraction, dict[Fraction, float]]:
+    """The EAD ratio by number of policies, and then by frequency."""
+    from riskproof.analytic.closed_forms import fixed_loss_ratio
+
+    rows = _listed("policies", policies, _POLICIES)
+    columns = _listed("frequencies", frequencies, _frequency_range(family))
+    if len(rows) * len(columns) > TABLE_CELLS:
+        raise InputError(f"the table is past the limit of {TABLE_CELLS:,} cells; give fewer values")
+    return {n: {p: fixed_loss_ratio(family, n, p) for p in columns} for n in rows}
+
+
+def _listed(key: str, values: Any, allowed: Range) -> list[Fraction]:
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    read = [
+        _read(key, x, allowed) for x in islice(values if several else [values], TABLE_CELLS + 1)
+    ]
+    if not 0 < len(read) <= TABLE_CELLS:
+        raise InputError(f"{key}: give from 1 to {TABLE_CELLS:,} values")
+    return read
+
+
+def ead_table(
+    policies: Iterable[int] = POLICIES,
+    frequencies: Iterable[Number] = FREQUENCIES,
+    family: CountFamily = "binomial",
+) -> "pd.DataFrame":
+    """The EAD ratio of a fixed loss, with a row for each number of policies."""
+    import pandas as pd
+
+    grid = ratio_grid(policies, frequencies, family)
+    rows = {int(n): {float(p): ratio for p, ratio in row.items()} for n, row in grid.items()}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(
+        index="policies", columns="frequency"
+    )
+
+
+def _independent_coverages(model: ModelLike) -> tuple[Coverage, ...]:
+    model = as_model(model)
+    for key in ("treaties", "dependences"):
+        if getattr(model, key):
+            raise InputError(
+                f"a closed form is of independent coverages' gross loss; remove the {key} with "
+                f"model.replace({key}=()), or use riskproof.run"
+            )
+    return model.coverages
+
+
+def exact_ead(model: ModelLike) -> "ClosedForm":
+    """The mean, EAD and EAD ratio of coverages whose claims take listed values, summed."""
+    from riskproof.analytic.rational_sums import rational_ead
+
+    return rational_ead(_independent_coverages(model))
+
+
+def exact_probabilities(model: ModelLike, up_to: float | None = None) -> dict[Any, Any]:
+    """Each amount that the same sum can take, with its exact probability."""
+    from riskproof.analytic.rational_sums import rational_law
+
+    top = None if up_to is None else _read("up_to", up_to, Range(0))
+    return rational_law(_independent_coverages(model), top)
