@@ -29,7 +29,7 @@ def largest_event(quantity: Quantity, catalogues: frozenset[Source]) -> LossDist
     parts: list[tuple[float | None, Distribution]] = []
     for source, amount in sums.items():
         if source.table is not None:
-            years = ListedYears(amount.largest_by_year(), source.table.weights)
+            years = amount.largest()
             if len(sums) == 1:
                 return years
             parts.append((None, years.law))

@@ -106,8 +106,11 @@ class Programme:
         self._record(GROSS, self.lines)
         for group in model.priorities():
             cessions = [(treaty, self._cede(treaty)) for treaty in group]
+            # A tower's layers are added first, so that a long table is passed over only once.
+            for names in dict.fromkeys(names for _, cession in cessions for names in cession):
+                parts = [cession[names] for _, cession in cessions if names in cession]
+                self._add({names: _negated(_total(parts))})
             for treaty, cession in cessions:
-                self._add({names: _negated(amount) for names, amount in cession.items()})
                 if isinstance(treaty, Pool):
                     self._add(self._taken_back(treaty, cession))
         self._record(NET, self.lines)

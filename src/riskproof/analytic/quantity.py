@@ -16,6 +16,7 @@ from riskproof.analytic.counts import ONE, Count
 from riskproof.analytic.rows import Rows
 from riskproof.arrays import Array, ratio_or_zero
 from riskproof.metrics.distribution import Distribution
+from riskproof.metrics.samples import ListedYears
 from riskproof.model.events import YearTable
 from riskproof.terms.piecewise import IDENTITY, ZERO, Piecewise
 
@@ -132,11 +133,14 @@ class Quantity:
         (source,) = self.sums
         return source.table if source.copies == 1 else None
 
-    def by_year(self) -> Array:
+    def listed_years(self) -> ListedYears:
         """The amount in each year of the only source, a table."""
         rows: Rows
         (rows,) = self.sums.values()
-        return rows.by_year
+        return rows.years
+
+    def by_year(self) -> Array:
+        return self.listed_years().years
 
     def annual(self, function: Piecewise) -> "Quantity":
         """A function of the year's amount, as sums over occurrences wherever it can be."""

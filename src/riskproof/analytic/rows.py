@@ -1,4 +1,4 @@
-"""An amount on each row of a catastrophe table. A layer touches few rows, so only those are held."""
+"""An amount on each row of a catastrophe table. A layer holds only the rows that reach it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from riskproof.arrays import Array, ratio_or_zero
+from riskproof.metrics.samples import ListedYears
 from riskproof.model.events import YearTable
 from riskproof.terms.piecewise import Piecewise
 
@@ -77,17 +78,19 @@ class Rows:
         return self.table.year if self.places is None else self.table.year[self.places]
 
     @cached_property
-    def by_year(self) -> Array:
+    def years(self) -> ListedYears:
+        """Each year's sum. It is kept, for sorting a long table's years is the main cost."""
         return self._reduced(np.add)
 
-    def largest_by_year(self) -> Array:
+    def largest(self) -> ListedYears:
+        """Each year's largest row."""
         return self._reduced(np.maximum)
 
-    def _reduced(self, operation: np.ufunc) -> Array:
+    def _reduced(self, operation: np.ufunc) -> ListedYears:
         assert self.table is not None
         years = np.zeros(self.table.years)
         operation.at(years, self.year, self.values)
-        return years
+        return ListedYears(years, self.table.weights)
 
 
 def _sum(a: Array, b: Array) -> Array:

@@ -39,6 +39,12 @@ class ListedYears(LossDistribution):
     def curve(self) -> DiscreteLaw:
         return self.law
 
+    def as_sample(self, run_length: int) -> "SampledYears":
+        """The same years, seen as drawn at random in independent runs of this length."""
+        sample = SampledYears(self.years, self.weights, run_length=run_length)
+        sample.law = self.law
+        return sample
+
     def measure(self, metric: Metric) -> Estimate:
         value = float(metric.value(self.law))
         if np.isnan(value):

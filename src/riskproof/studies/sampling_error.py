@@ -100,7 +100,7 @@ def _as_sample(analysis: Analysis, view: View) -> SampledYears | None:
     table = quantity.year_table
     if table is None or table.periods < 2:
         return None
-    return SampledYears(quantity.by_year(), table.weights, run_length=table.samples)
+    return quantity.listed_years().as_sample(run_length=table.samples)
 
 
 def _draws_on_years(analysis: Analysis, view: View, figures: Figures) -> bool:

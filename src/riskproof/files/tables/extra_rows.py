@@ -13,12 +13,14 @@ from riskproof.files.tables.names import counted, is_figure
 from riskproof.model.spec import shown
 
 _TOTAL = (
-    r"(?i)^\W*((grand |sub-? ?|\d+ )?totals?|total (of )?(all|general|loss|claim|amount|\d+)\D{0,12}"
+    r"(?i)^\W*((grand |sub-? ?|\d+ )?totals?"
+    r"|total (of )?(all|general|loss|claim|amount|\d+)\D{0,12}"
     r"|sum|summe|gesamt(summe|ergebnis)?|totaal|totale|totalt|somme|suma|i alt|all years"
     r"|average|mean|count)\W*$"
 )
 _FOOTNOTE = re.compile(
-    r"(?i)[#*]|(source|notes?|generated|exported|printed|created|end of|page)\b|\(?\d+ (rows?|records?)"
+    r"(?i)[#*]|(source|notes?|generated|exported|printed|created|end of|page)\b"
+    r"|\(?\d+ (rows?|records?)"
 )
 _FOOT_ROWS = 20
 _MOST_SUBTOTALS = 1_000

@@ -182,15 +182,10 @@ class UserTable:
         if not is_text(cells):
             assert values is not None
             return values
-        decimal = self._options.decimal
-        if values is not None and decimal != ",":
-            if (
-                decimal
-                or self._delimiter == ","
-                or not pc.any(pc.match_substring(cells, ".")).as_py()
-            ):
-                return values
-        decimal = decimal or self._decimal_mark(column, cells)
+        decimal: str | None = self._options.decimal
+        if decimal is None:
+            is_clean = values is not None and self._delimiter == ","
+            decimal = "." if is_clean else self._decimal_mark(column, cells)
         if values is not None and decimal == ".":
             return values
         values, unread = numerals.parsed(cells, decimal)
@@ -202,6 +197,8 @@ class UserTable:
 
     def _decimal_mark(self, column: str, cells: Cells) -> str:
         """As this column shows it, or else as all the others do. It is never guessed silently."""
+        if not any(pc.any(pc.match_substring(cells, mark)).as_py() for mark in ".,"):
+            return "."
         for part in (numerals.glance(cells), cells):
             for mark in numerals.marks_shown(part):
                 return mark
