@@ -1,0 +1,50 @@
+"""Ratemaking: experience rating, funding, allocation, the pro forma and the rate indication."""
+
+from typing import Unpack
+
+from riskproof.api.running import ModelLike, Options, analysed
+from riskproof.errors import InputError
+from riskproof.model.model import Model
+from riskproof.model.ratemaking.allocation import Allocation
+from riskproof.model.ratemaking.base import Section
+from riskproof.model.ratemaking.experience_rating import ExperienceRating
+from riskproof.model.ratemaking.funding import Funding
+from riskproof.model.ratemaking.indication import Indication
+from riskproof.model.ratemaking.member import Member
+from riskproof.model.ratemaking.modification import GroupModification
+from riskproof.model.ratemaking.pro_forma import ProForma
+from riskproof.model.ratemaking.scenario_rating import ScenarioRating
+from riskproof.report.result import Result
+from riskproof.studies.ratemaking.study import ratemaking_alone
+
+__all__ = [
+    "Allocation",
+    "ExperienceRating",
+    "Funding",
+    "GroupModification",
+    "Indication",
+    "Member",
+    "ProForma",
+    "ScenarioRating",
+    "ratemaking",
+]
+
+
+def ratemaking(model: ModelLike | Section, **options: Unpack[Options]) -> Result:
+    """Just the ratemaking exhibits of a model, or of one section that stands alone.
+
+    >>> indication = Indication(
+    ...     losses=100, variable_load=0.2, reinsurance_premium=30, expected_recovery=10
+    ... )
+    >>> float(ratemaking(indication).figure("indicated_premium"))
+    150.0
+    """
+    if isinstance(model, Section):
+        model = Model(**{model.KIND: model})
+    with analysed(model, options) as analysis:
+        if not any(analysis.model.ratemaking_sections()):
+            raise InputError(
+                "has no ratemaking section; add a rating, funding, allocation, pro_forma or "
+                "indication"
+            )
+        return Result._of(ratemaking_alone(analysis), analysis.model.title, analysis)

@@ -1,0 +1,30 @@
+"""`riskproof ratemaking`."""
+
+from typer import Typer
+
+from riskproof.api import ratemaking as api
+from riskproof.cli import options
+from riskproof.cli.output import print_result, progress_bar
+from riskproof.cli.run import saved_posterior
+
+
+def ratemaking(
+    model: options.ModelFile,
+    as_json: options.AsJson = False,
+    engine: options.EngineChoice = options.Engine.auto,
+    accuracy: options.Accuracy = None,
+    years: options.Years = None,
+    seed: options.Seed = None,
+    posterior: options.PosteriorFile = None,
+) -> None:
+    """Print just the rating, funding, pro forma and indication exhibits."""
+    with progress_bar() as progress:
+        result = api.ratemaking(
+            model, engine=engine.value, accuracy=accuracy, years=years, seed=seed,
+            posterior=saved_posterior(posterior), progress=progress,
+        )  # fmt: skip
+    print_result(result, as_json)
+
+
+def register(app: Typer) -> None:
+    app.command()(ratemaking)

@@ -1,0 +1,85 @@
+"""A group captive's premium and capital, shared among its members."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from pydantic import Field
+
+from riskproof.model.numbers import LossRatio, Positive, Probability, Range
+from riskproof.model.ratemaking.base import Column, Year, row_names, whole_faults
+from riskproof.model.ratemaking.funding import Confidence, FundedSection
+from riskproof.model.ratemaking.member import Member, Members, member_faults
+from riskproof.model.spec import Complaints, Spec
+
+MEASURES = ("exposure", "counts", "losses")
+
+
+class Weights(Spec):
+    """The weight on a member's share of each measure. `tvar` is its contribution to the TVaR."""
+
+    exposure: Probability = 0.0
+    counts: Probability = 0.0
+    losses: Probability = 0.0
+    tvar: Probability = 0.0
+
+    def faults(self) -> Complaints:
+        yield from whole_faults("", self.in_use())
+
+    def in_use(self) -> dict[str, float]:
+        return {measure: weight for measure, weight in self if weight}
+
+
+class Allocation(FundedSection):
+    """Shares a premium by `weights`, which default to a third each on exposure, counts and losses.
+
+    Each member adds a `capital_contribution`, as a share of its premium. Amounts are rounded to
+    `decimals` places, and add up exactly. With all the weight on `tvar`, the `members` default
+    to the model's coverages.
+    """
+
+    KIND = "allocation"
+
+    premium: Positive | None = None
+    members: Members = ()
+    years: Column[Year] | None = None
+    weights: Weights = Field(default_factory=lambda: Weights(**dict.fromkeys(MEASURES, 1 / 3)))
+    tvar_level: Confidence = 0.99
+    capital_contribution: LossRatio = 0.0
+    decimals: Annotated[int, Range(0, 6, whole=True)] = 2
+
+    def faults(self) -> Complaints:
+        measures = [measure for measure in self.weights.in_use() if measure in MEASURES]
+        if measures and not self.members:
+            yield "members", f"is missing; list them, each with its {', '.join(measures)}"
+        if "tvar_level" in self.model_fields_set and not self.weights.tvar:
+            yield "tvar_level", "applies only with a weight on tvar; add one or remove it"
+        faults = list(
+            member_faults(self.members, measures, () if self.weights.tvar else ["covers"])
+        )
+        for member in self.members:
+            faults += self._history_faults(member)
+        yield from faults
+        for measure in measures if self.members and not faults else ():
+            if not any(self.amounts(measure)):
+                yield f"weights: {measure}", "is zero for every member; give it no weight"
+
+    def _history_faults(self, member: Member) -> Complaints:
+        if member.exposures and not (member.counts and member.losses):
+            yield f"{member.place}: exposures", "go with counts and losses by year; add them"
+        elif member.exposures or self.longest_history(member) > 1:
+            yield from member.history_faults(self.rows)
+
+    @staticmethod
+    def longest_history(member: Member) -> int:
+        return max(len(column or ()) for column in (member.exposures, member.counts, member.losses))
+
+    @property
+    def rows(self) -> list[str]:
+        if self.years:
+            return row_names(self.years)
+        return [f"row {at + 1}" for at in range(max(map(self.longest_history, self.members)))]
+
+    def amounts(self, measure: str) -> Sequence[float]:
+        """Each member's exposure, or its total counts or losses."""
+        values = [getattr(member, measure) for member in self.members]
+        return values if measure == "exposure" else [sum(history) for history in values]

@@ -1,0 +1,134 @@
+"""A rating that modifies the industry's loss cost by a group's own experience."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PlainValidator
+
+from riskproof.model.numbers import Amount, Growth, Level, Positive, Range
+from riskproof.model.ratemaking.base import (
+    Column,
+    Exposure,
+    Factor,
+    OneOrMore,
+    are_numbers,
+    excludes,
+    needs,
+    unexposed_faults,
+)
+from riskproof.model.ratemaking.member import Members, member_faults
+from riskproof.model.ratemaking.rating import HistoryRating
+from riskproof.model.spec import Complaints, Spec, choose
+
+
+class LimitedFluctuation(Spec):
+    """The square-root rule, against a `standard` of exposure for full credibility.
+
+    With no standard, the group's `claims` stand against the number that keeps its loss within
+    `tolerance` of the mean with this `probability`, given their `severity_cv`.
+    """
+
+    method: Literal["limited_fluctuation"] = "limited_fluctuation"
+    standard: Positive | None = None
+    claims: Amount | None = None
+    probability: Level = 0.9
+    tolerance: Level = 0.05
+    severity_cv: Amount = 0.0
+
+    @classmethod
+    def key_faults(cls, given: Mapping[str, Any]) -> Complaints:
+        if "standard" not in given and "claims" not in given:
+            yield "", "give the standard of exposure for full credibility, or the group's claims"
+        yield from excludes(given, "standard", "claims", "probability", "tolerance", "severity_cv")
+
+
+class BuhlmannStraub(Spec):
+    """Exposure over exposure plus `k`, which is estimated from the history unless it is given."""
+
+    method: Literal["buhlmann_straub"] = "buhlmann_straub"
+    k: Positive | None = None
+
+
+Credibility = float | LimitedFluctuation | BuhlmannStraub
+METHODS: dict[str, type[Spec]] = {
+    "limited_fluctuation": LimitedFluctuation,
+    "buhlmann_straub": BuhlmannStraub,
+}
+
+
+def _credibility(value: Any) -> Any:
+    if isinstance(value, Mapping | Spec):
+        return choose(value, "method", METHODS)
+    if isinstance(value, str) and not value.strip().endswith("%"):
+        return choose({"method": value}, "method", METHODS)
+    return Range(0, 1, fraction=True)(value)
+
+
+class SelectedModification(Spec):
+    modification: Factor | None = None
+
+
+class GroupModification(HistoryRating):
+    """A group's loss cost over the industry's, weighted by year and then by `credibility`.
+
+    `industry_loss_cost` has an item for each year, or is the first year's, with an
+    `industry_trend`. The group's `exposures` and `losses` default to the sums of its `members`.
+    """
+
+    type: Literal["modification"] = "modification"
+    exposures: Column[Exposure] | None = None
+    losses: Column[Amount] | None = None
+    members: Members = ()
+    industry_loss_cost: OneOrMore[Positive]
+    industry_trend: Growth | None = None
+    projected_loss_cost: Positive | None = None
+    credibility: Annotated[Credibility, PlainValidator(_credibility)]
+    selected: SelectedModification = Field(default_factory=SelectedModification)
+
+    @classmethod
+    def key_faults(cls, given: Mapping[str, Any]) -> Complaints:
+        yield from super().key_faults(given)
+        for key in ("exposures", "losses"):
+            if key not in given and not given.get("members"):
+                yield key, "is missing; give the group's, or list its members"
+        yield from needs(given, "projected_year", "industry_trend")
+        yield from excludes(given, "projected_loss_cost", "projected_year")
+        if "projected_loss_cost" not in given and "projected_year" not in given:
+            yield "projected_loss_cost", "is missing; give the industry's, or a projected_year"
+
+    def faults(self) -> Complaints:
+        faults = [*super().faults()]
+        faults += member_faults(
+            self.members, ("exposures", "losses"), ("exposure", "counts", "covers")
+        )
+        faults += [fault for member in self.members for fault in member.history_faults(self.rows)]
+        if self.industry_trend is not None and len(self.industry_loss_cost) > 1:
+            faults.append(("industry_trend", "applies only to a single industry_loss_cost"))
+        if self.industry_trend is not None and not are_numbers(self.years):
+            faults.append(("years", "must be numbers for industry_trend; or list the loss costs"))
+        yield from faults or self._exposure_faults()
+
+    def _exposure_faults(self) -> Complaints:
+        exposures = self.group_exposures
+        yield from unexposed_faults(self.rows, exposures, self.group_losses)
+        known = sum(map(bool, exposures))
+        if not known:
+            yield "exposures", "has no year with a known exposure above zero; give at least one"
+        elif known == 1 and self.credibility == BuhlmannStraub():
+            yield "credibility", "needs two years or more to estimate k; give k"
+
+    def columns(self) -> dict[str, Sequence[Any] | None]:
+        industry = self.industry_loss_cost if self.industry_trend is None else None
+        own = {"exposures": self.exposures, "losses": self.losses, "industry_loss_cost": industry}
+        return super().columns() | own
+
+    @property
+    def group_exposures(self) -> Sequence[float | None]:
+        """Unknown in any year for which a member's is."""
+        by_year = zip(*(member.exposures or () for member in self.members), strict=True)
+        return self.exposures or [None if None in year else sum(year) for year in by_year]
+
+    @property
+    def group_losses(self) -> Sequence[float]:
+        by_year = zip(*(member.losses or () for member in self.members), strict=True)
+        return self.losses or [sum(year) for year in by_year]

@@ -1,0 +1,100 @@
+"""What every rating has, and what those that start from a history of losses have."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+from riskproof.model.numbers import Limit, Name, Positive, Range
+from riskproof.model.ratemaking.base import (
+    Column,
+    Factor,
+    Section,
+    Year,
+    length_faults,
+    repeated,
+    row_names,
+)
+from riskproof.model.severities import AnySeverity
+from riskproof.model.spec import Complaints
+
+# The parameters that set how large claims are, as apart from the shape of their curve.
+SIZE_PARAMETERS = ("mean", "mu", "scale", "threshold")
+
+
+class Rating(Section):
+    """An expected loss, which a funding can use, and claims, which a coverage can use.
+
+    `frequency_cv` is the uncertainty of that coverage's claim rate, and gives it a gamma prior.
+    """
+
+    KIND = "rating"
+
+    name: Name
+    type: str
+    frequency_cv: Annotated[float, Range(1e-4, 3, fraction=True)] | None = None
+
+    @property
+    def has_claims(self) -> bool:
+        """Whether it says enough to be a coverage's frequency and severity."""
+        return True
+
+
+class HistoryRating(Rating):
+    """Losses by year, capped at `basic_limit`, projected to `projected_exposure` at `limit`.
+
+    `severity` is the curve of ground-up claim sizes. It gives the increased limits factor,
+    unless that is given.
+    """
+
+    years: Column[Year]
+    development: Column[Factor] | None = None
+    projected_exposure: Positive
+    projected_year: Annotated[float, Range(0, 9999)] | None = None
+    basic_limit: Limit | None = None
+    limit: Limit | None = None
+    increased_limits_factor: Factor | None = None
+    severity: AnySeverity | None = None
+
+    @classmethod
+    def key_faults(cls, given: Mapping[str, Any]) -> Complaints:
+        if "increased_limits_factor" in given:
+            if "severity" in given and "limit" not in given:
+                yield "limit", "is missing; give the limit that the factor leads to, or inf"
+        elif "limit" in given and "basic_limit" not in given:
+            yield "basic_limit", "is missing; give the cap on each claim in losses, or inf"
+        elif "severity" not in given and given.get("limit") not in (None, given.get("basic_limit")):
+            yield "limit", "needs an increased_limits_factor, or a severity to compute one from"
+
+    def faults(self) -> Complaints:
+        yield from repeated("years", self.years)
+        yield from length_faults(self.rows, self.columns())
+        if self.severity is None:
+            return
+        missing = self.severity.missing()
+        if self.severity.priors():
+            yield "severity", "takes no priors here; give numbers, and use frequency_cv"
+        elif missing and (len(missing) > 1 or missing[0] not in SIZE_PARAMETERS):
+            cure = 'only its size can be left out, as in { family = "lognormal", cv = 4 }'
+            yield "severity", f"lacks {', '.join(missing)}; {cure}"
+        elif missing and not self.has_counts:
+            yield "severity", f"lacks {missing[0]}, and no claim counts set it; give {missing[0]}"
+
+    def columns(self) -> dict[str, Sequence[Any] | None]:
+        """The lists that have an item for each year."""
+        return {"development": self.development}
+
+    @property
+    def rows(self) -> list[str]:
+        return row_names(self.years)
+
+    @property
+    def has_counts(self) -> bool:
+        return False
+
+    @property
+    def has_claims(self) -> bool:
+        return self.severity is not None
+
+    @property
+    def rated_limit(self) -> float:
+        return self.limit or self.basic_limit or math.inf

@@ -1,0 +1,113 @@
+"""What ratemaking takes from the model's own distribution of loss."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from riskproof.analytic.quantity import NeedsJointLaw
+from riskproof.errors import Fault, InputError
+from riskproof.metrics import of_loss
+from riskproof.metrics.metric import Estimate, Metric
+from riskproof.model.consistency import TOTAL
+from riskproof.model.ratemaking.links import Links
+from riskproof.studies.analysis import Analysis
+from riskproof.studies.findings import PREDICTIVE, PROCESS, Figures
+from riskproof.studies.ratemaking.exhibit import total_of
+from riskproof.terms.views import CEDED, NET, View
+
+BASIS_HEADINGS = {PROCESS: "Process", PREDICTIVE: "Predictive"}
+BASES_NOTE = "Process fixes the parameters; predictive adds parameter risk."
+
+
+@dataclass
+class Modelled:
+    analysis: Analysis
+    figures: Figures
+
+    @cached_property
+    def links(self) -> Links:
+        model = self.analysis.model
+        return model.links(model.coverages, model.treaties)
+
+    def headings(self, alone: str = "Value") -> list[str]:
+        bases = self.analysis.bases
+        return [BASIS_HEADINGS[basis] for basis in bases] if len(bases) > 1 else [alone]
+
+    def check_basis(self, basis: str) -> None:
+        if basis not in self.analysis.bases:
+            why = "the model has no parameter risk; add a prior or experience, or remove this"
+            raise InputError([Fault(("basis",), why)])
+
+    def mean(self, subject: str, side: str, basis: str) -> Estimate:
+        return self.analysis.measure(View(subject, side), of_loss.MEAN, basis)
+
+    def margins(self, subject: str, levels: tuple[float, ...], basis: str) -> list[Estimate]:
+        """The net loss at each level of confidence, over its mean."""
+        view, metrics = View(subject, NET), [of_loss.value_at_risk(level) for level in levels]
+        found = self.analysis.measure_all({view: metrics}, basis) if metrics else {}
+        mean = self.mean(subject, NET, basis)
+        if mean == 0:
+            raise InputError(f"'{subject}' has no net loss, so it has no margins; check the model")
+        return [Estimate.combined(lambda var, m: var / m, found[view, m], mean) for m in metrics]
+
+    def chance_above(
+        self, subject: str, amount: Estimate, expected: Estimate, basis: str
+    ) -> Estimate:
+        """That the net loss exceeds an amount, once it is scaled to have the `expected` mean."""
+        return self._beyond(partial(of_loss.exceedance, "beyond"), subject, amount, expected, basis)
+
+    def share_above(
+        self, subject: str, amount: Estimate, expected: Estimate, basis: str
+    ) -> Estimate:
+        """The share of that loss which is expected to lie above the amount."""
+        return self._beyond(of_loss.policyholder_deficit_ratio, subject, amount, expected, basis)
+
+    def _beyond(
+        self,
+        metric: Callable[[float], Metric],
+        subject: str,
+        amount: Estimate,
+        expected: Estimate,
+        basis: str,
+    ) -> Estimate:
+        view, mean = View(subject, NET), self.mean(subject, NET, basis)
+        if expected != mean and expected > 0:
+            amount = Estimate.combined(lambda x, m, e: x * m / e, amount, mean, expected)
+        if math.isnan(amount):
+            return amount
+        # The amount's own error counts too.
+        metrics = [metric(float(x)) for x in dict.fromkeys([amount, amount + amount.error])]
+        found = self.analysis.measure_all({view: metrics}, basis)
+        at, moved = found[view, metrics[0]], found[view, metrics[-1]]
+        return Estimate(at, at.error + abs(moved - at), at.engine, at.note)
+
+    def largest_occurrence(self, subject: str) -> float | None:
+        """The most that one occurrence can cost net, unless an annual term obscures it."""
+        try:
+            net = self.analysis.exact.quantity(View(subject, NET))
+        except NeedsJointLaw:
+            return None
+        tops = [
+            source.size.transformed(amount).top if source.size else amount.max(initial=0)
+            for source, amount in net.sums.items()
+        ]
+        return float(max(tops)) if tops and not net.applied else None
+
+    def reinsurance_premium(self, subject: str, basis: str) -> Estimate | None:
+        """Its share of the expected premium of the priced treaties, less commission."""
+        priced = [t.name for t in self.links.reinsurance_of(subject) if t.premium is not None]
+        if not priced:
+            return None
+        views = [View(t, CEDED) if subject == TOTAL else View(subject, CEDED, t) for t in priced]
+        recoveries = [self.analysis.measure(view, of_loss.MEAN, basis) for view in views]
+        return total_of([self.figures.estimate(subject, CEDED, "net_cost", basis), *recoveries])
+
+    def unpriced_warning(self, subject: str) -> str | None:
+        names = [f'"{t.name}"' for t in self.links.reinsurance_of(subject) if t.premium is None]
+        return (
+            f"the loss is net of {', '.join(names)}, for which the model has no premium. "
+            "Give the treaty its premium, or see that the expenses include it."
+            if names
+            else None
+        )
