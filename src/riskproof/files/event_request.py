@@ -10,6 +10,7 @@ from pydantic import Field
 
 from riskproof.arrays import Array
 from riskproof.errors import Fault, InputError
+from riskproof.files.grouping import earlier_repeats, numbered, paired
 from riskproof.files.tables import TableOptions, UserTable
 from riskproof.model.numbers import Flag, Name, Positive, Range
 from riskproof.model.spec import Complaints, shown
@@ -143,26 +144,25 @@ class Selection:
                 "secondary uncertainty. Set sample_type to 1 or 2 to choose."
             )
 
-    def occurrences(self, keys: Array, times: Iterable[str] = ()) -> Array | None:
-        """Number the kept rows by occurrence, in the order of `keys`, or None if each is its own.
+    def occurrences(self, year: Array, event: Array, times: Iterable[str] = ()) -> Array:
+        """Number the kept rows by occurrence, in year order.
 
-        Rows with equal keys are one event's. Those that differ in a part column are added. A
-        second row for the same part is the event happening again.
+        An event's rows in one year are added if they differ in a part column. A second row for
+        the same part is the event happening again.
         """
-        if self.request.repeats == "separate" or not _has_repeats(keys):
-            return None
+        keys = paired(year, event)
         if self.request.repeats == "add":
-            return _numbered(keys)
+            return numbered(keys)
         times, parts = [name for name in times if self.table.has(name)], self.part_columns()
         for name in times:
             keys = paired(keys, self._codes(name))
         own = keys
         for name in parts:
             own = paired(own, self._codes(name))
-        again = _earlier_repeats(own)
+        again = earlier_repeats(own)
         if again.any():
             self._warn_of_repeats(again)
-        numbers = _numbered(paired(keys, again))
+        numbers = numbered(paired(keys, again))
         if numbers.max() + 1 < len(numbers):
             self.note(f"rows of one event that differ in {' or '.join(parts)} are one occurrence")
         return numbers
@@ -177,45 +177,3 @@ class Selection:
             f"{self.table.row_number(first)}. Each was read as an occurrence of its own. If they "
             'are parts of one, set repeats = "add"; if not, repeats = "separate".'
         )
-
-
-def paired(major: Array, minor: Array) -> Array:
-    """One whole number for each pair, in the order of `major`, which is never negative."""
-    low, high = int(minor.min()), int(minor.max())
-    if (int(major.max()) + 1) * (high - low + 1) >= 2**62:
-        return paired(_numbered(major), _numbered(minor))
-    keys = major * (high - low + 1)
-    keys += minor
-    keys -= low
-    return keys
-
-
-def first_rows(occurrence: Array) -> Array:
-    """The first row of each occurrence."""
-    first = np.full(occurrence.max() + 1, len(occurrence))
-    np.minimum.at(first, occurrence, np.arange(len(occurrence)))
-    return first
-
-
-def _has_repeats(keys: Array) -> bool:
-    if (keys[1:] > keys[:-1]).all():
-        return False
-    ordered = np.sort(keys)
-    return bool((ordered[1:] == ordered[:-1]).any())
-
-
-def _numbered(keys: Array) -> Array:
-    order = keys.argsort(kind="stable")
-    numbers = np.zeros(len(keys), np.int64)
-    numbers[order[1:]] = (np.diff(keys[order]) != 0).cumsum()
-    return numbers
-
-
-def _earlier_repeats(keys: Array) -> Array:
-    """For each row, how many earlier rows have its key."""
-    order = keys.argsort(kind="stable")
-    places = np.arange(len(keys))
-    starts = np.append(True, np.diff(keys[order]) != 0)
-    counts = np.empty(len(keys), np.int64)
-    counts[order] = places - np.maximum.accumulate(places * starts)
-    return counts

@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from riskproof.arrays import Array, ratio_or_zero
-from riskproof.files.event_request import EVENT, LOSS, Selection, first_rows, paired
+from riskproof.files.event_request import EVENT, LOSS, Selection
+from riskproof.files.grouping import first_rows
 from riskproof.files.tables.names import key_of
 from riskproof.model.events import RateTable
 
@@ -66,9 +67,9 @@ def _events(rows: Selection, rates: Array, rate_column: str) -> Array:
         rows.refuse_keys(["repeats"], "a table with no event column")
         return np.arange(len(rates))
     ids = rows.of_kept(rows.table.codes(column))
-    event = rows.occurrences(paired(np.zeros_like(ids), ids))
-    if event is None:
+    if rows.request.repeats == "separate":
         return np.arange(len(rates))
+    event = rows.occurrences(np.zeros_like(ids), ids)
     first = rates[first_rows(event)]
     differing = rows.of_kept(np.arange(len(rows.table)))[rates != first[event]]
     rows.table.refuse(differing, rate_column, "differs from its event's first rate; give it one")

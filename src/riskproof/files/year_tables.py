@@ -3,14 +3,8 @@
 import numpy as np
 
 from riskproof.arrays import Array
-from riskproof.files.event_request import (
-    CATALOGUE_YEARS,
-    EVENT,
-    Selection,
-    first_rows,
-    key_fault,
-    paired,
-)
+from riskproof.files.event_request import CATALOGUE_YEARS, EVENT, Selection, key_fault
+from riskproof.files.grouping import first_rows, has_repeats, year_order
 from riskproof.model.events import YearTable
 
 # Oasis has both: Period is the simulated year, and Year only dates an event within it.
@@ -37,12 +31,7 @@ def year_table(rows: Selection) -> YearTable:
         raise key_fault("samples", f"times years is past the limit of {CATALOGUE_YEARS:,}")
     year = rows.of_kept(period if sample is None else period * samples + sample)
     losses = rows.amounts(rows.loss_column)
-    occurrence = rows.occurrences(paired(year, rows.of_kept(table.codes(event_column))), _TIMES)
-    if occurrence is not None:
-        losses, year = np.bincount(occurrence, losses), year[first_rows(occurrence)]
-    elif (year[1:] < year[:-1]).any():
-        order = year.argsort(kind="stable")
-        year, losses = year[order], losses[order]
+    year, losses = _by_occurrence(rows, year, rows.of_kept(table.codes(event_column)), losses)
     if table.has("SDLoss") and rows.amounts("SDLoss", blanks=True).any():
         rows.warn(
             "each event is taken at its mean loss, and SDLoss is not used, which understates "
@@ -50,6 +39,18 @@ def year_table(rows: Selection) -> YearTable:
         )
     by_year = None if weights is None else np.repeat(weights / samples, samples)
     return YearTable(year, {rows.label: losses}, periods * samples, samples, by_year)
+
+
+def _by_occurrence(
+    rows: Selection, year: Array, event: Array, losses: Array
+) -> tuple[Array, Array]:
+    """The year and the loss of each occurrence, in year order."""
+    order = year_order(year)
+    ordered = year[order]
+    if rows.request.repeats == "separate" or not has_repeats(ordered, event[order]):
+        return ordered, losses[order]
+    occurrence = rows.occurrences(year, event, _TIMES)
+    return year[first_rows(occurrence)], np.bincount(occurrence, losses)
 
 
 def _periods(rows: Selection, column: str, periods: int) -> Array:
@@ -70,7 +71,7 @@ def _periods(rows: Selection, column: str, periods: int) -> Array:
             column,
             f"is beyond years = {periods}, which run from {first} to {last}; {cure}",
         )
-    period = written - first
+    period = np.subtract(written, first, out=written)
     # With this many rows, so long a loss-free run at the end does not happen by chance.
     quiet = last - high
     if quiet > periods / 10 and quiet / periods * np.count_nonzero(np.diff(period)) > 20:

@@ -1,5 +1,7 @@
 """A loss that takes listed values: a table, a sample, or an exact sum of such."""
 
+import operator
+from bisect import bisect_left
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +18,19 @@ def _sums_from_top(parts: Array) -> Array:
     return sums
 
 
+def _shares(values: Array) -> tuple[Array, Array]:
+    """The distinct values, and the share of each. Loss-free years, often most, need no sorting."""
+    ordered = values[values != 0]
+    zeros = len(values) - len(ordered)
+    ordered = np.append(ordered, 0.0) if zeros else ordered
+    ordered.sort()
+    starts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
+    distinct, counts = ordered[starts], np.diff(starts, append=len(ordered))
+    if zeros:
+        counts[distinct.searchsorted(0.0)] = zeros
+    return distinct, counts / len(values)
+
+
 class DiscreteLaw(Distribution):
     """`values` in rising order, with their `chances`. Sums run from the top, to keep the tail."""
 
@@ -27,8 +42,7 @@ class DiscreteLaw(Distribution):
     def of(cls, values: Array, chances: Array | None = None) -> "DiscreteLaw":
         """From values in any order, equally likely unless `chances` are given."""
         if chances is None:
-            values, counts = np.unique(values, return_counts=True)
-            return cls(values, counts / counts.sum())
+            return cls(*_shares(np.asarray(values)))
         atoms = Atoms.merged(np.asarray(values), chances)
         return cls(*atoms.where(atoms.peaks() > 0))
 
@@ -80,6 +94,8 @@ class DiscreteLaw(Distribution):
 
     def quantile(self, level: float) -> Value:
         chance = (1 - level) * (1 + SAME_AMOUNT) + 1e-16
+        if self.chances.ndim == 1:
+            return self.values[bisect_left(self._tail, -chance, 1, key=operator.neg) - 1]
         return self.values[(self._tail[..., 1:] > chance).sum(-1)]
 
     def expect(self, function: Piecewise) -> Value:

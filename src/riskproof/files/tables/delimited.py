@@ -5,6 +5,8 @@ import io
 import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -16,15 +18,30 @@ from riskproof.files.tables.names import HEAD_ROWS, header_row, is_figure, title
 from riskproof.files.text import marked_encoding
 
 LINE_BYTES = 100_000
-_HEAD_BYTES = 10 * LINE_BYTES
+HEAD_BYTES = 10 * LINE_BYTES
 _DELIMITERS = "\t;|,"
 # Text holds no such character, so with it as the delimiter each line is one cell.
 _ONE_COLUMN = "\x1f"
 _BATCH_ROWS = 50_000
 
 
+class Layout(NamedTuple):
+    """What a file's first lines show: a grid with no cells yet, and where and how they start."""
+
+    grid: Grid
+    start: int
+    rows: Sequence[list[str]]
+
+
 def delimited_grid(data: bytes, encoding: str | None, expected: Sequence[str]) -> Grid:
     data, notes = _as_utf8(data, encoding)
+    grid, start, _ = layout_of(data, expected)
+    shape = (data, start, str(grid.delimiter), len(grid.names))
+    columns = _regular_columns(*shape) or _irregular_columns(*shape, grid.first_row, notes)
+    return replace(grid, columns=columns, notes=notes + grid.notes)
+
+
+def layout_of(data: bytes, expected: Sequence[str]) -> Layout:
     lines = _head_lines(data)
     delimiter = _delimiter(lines, expected)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -34,11 +51,8 @@ def delimited_grid(data: bytes, encoding: str | None, expected: Sequence[str]) -
     if _has_row_names(lines[ends[at] - 1 :], names, head[at + 1 :]):
         names.insert(0, "")
     check_size(0, len(names))
-    start = len("".join(lines[: ends[at]]).encode())
-    columns = _regular_columns(data, start, delimiter, len(names))
-    if columns is None:
-        columns = _irregular_columns(data, start, delimiter, len(names), at + 2, notes)
-    return Grid(names, columns, at + 2, notes + title_notes(head[:at]), delimiter)
+    grid = Grid(names, [], at + 2, title_notes(head[:at]), delimiter)
+    return Layout(grid, len("".join(lines[: ends[at]]).encode()), head[at + 1 :])
 
 
 def _as_utf8(data: bytes, given: str | None) -> tuple[bytes, list[str]]:
@@ -61,11 +75,11 @@ def _as_utf8(data: bytes, given: str | None) -> tuple[bytes, list[str]]:
 
 
 def _head_lines(data: bytes) -> list[str]:
-    lines = data[:_HEAD_BYTES].splitlines(keepends=True)[: HEAD_ROWS + 1]
+    lines = data[:HEAD_BYTES].splitlines(keepends=True)[: HEAD_ROWS + 1]
     for at, line in enumerate(lines):
         if len(line) > LINE_BYTES:
             raise _row_fault(at + 1, f"is longer than the limit of {LINE_BYTES:,} bytes")
-    whole = lines[:-1] if len(data) > _HEAD_BYTES else lines
+    whole = lines[:-1] if len(data) > HEAD_BYTES else lines
     # Within the csv module's limit on a cell, even if a stray quote makes them all one.
     sizes = itertools.accumulate(map(len, whole))
     limit = csv.field_size_limit()
@@ -119,12 +133,12 @@ def _regular_columns(data: bytes, start: int, delimiter: str, width: int) -> lis
         columns = pa.Table.from_batches(batches).columns if batches else None
     except pa.ArrowInvalid:
         return None
-    if columns and has_quotes and any(map(_spans_lines, columns)):
+    if columns and has_quotes and any(map(spans_lines, columns)):
         return None
     return columns
 
 
-def _spans_lines(cells: Cells) -> bool:
+def spans_lines(cells: Cells) -> bool:
     return any(pc.any(pc.match_substring(cells, end)).as_py() for end in "\r\n")
 
 
@@ -138,7 +152,7 @@ def _irregular_columns(
         for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=True):
             chunk.append(pa.array(cells, pa.string()))
     columns = [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
-    if any(map(_spans_lines, columns)):
+    if any(map(spans_lines, columns)):
         notes.append("has quoted cells that run over several lines; each was read as one cell")
     return columns
 

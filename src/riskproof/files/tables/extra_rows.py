@@ -44,20 +44,20 @@ def extra_rows(grid: Grid) -> tuple[Array, list[str]]:
 
 
 def _row(grid: Grid, at: int) -> list[str]:
-    return [texts(column.slice(at, 1), [0])[0] for column in grid.columns]
+    return [texts(column, [at])[0] for column in grid.columns]
 
 
 def _blank(cells: Cells) -> Cells:
     if is_text(cells):
-        return pc.equal(pc.utf8_trim_whitespace(cells), "")
+        return pc.match_substring_regex(cells, r"^[\s\x{a0}]*$")
     return pc.is_null(cells, nan_is_null=True)
 
 
 def _empty_rows(columns: list[Cells]) -> Array:
-    first = columns[0]
-    # Comparing is far quicker than trimming, and leaves few rows to look at.
-    rows = where(pc.less(first, "!") if is_text(first) else _blank(first))
-    for cells in columns:
+    # Numbers show their blanks at no cost, and leave few rows to look at.
+    first, *others = sorted(columns, key=is_text)
+    rows = where(_blank(first))
+    for cells in others:
         rows = rows[where(_blank(cells.take(rows)))] if len(rows) else rows
     return rows
 
@@ -111,7 +111,7 @@ def _label_leads(grid: Grid, at: int) -> bool:
 
 def _has_new_gap(grid: Grid, last: list[int]) -> bool:
     """Whether the last row is blank in a column that the rows before it fill."""
-    columns = (texts(cells.slice(last[-1]), np.array(last) - last[-1]) for cells in grid.columns)
+    columns = (texts(cells, last) for cells in grid.columns)
     return any(not cells[0] and all(cells[3:] or cells[1:]) for cells in columns)
 
 

@@ -63,15 +63,24 @@ def is_text(cells: Cells) -> bool:
     return bool(pa.types.is_string(cells.type))
 
 
-def texts(cells: Cells, rows: Iterable[int] | Array) -> list[str]:
+def texts(cells: Cells, rows: Iterable[int]) -> list[str]:
     """Some cells as trimmed text."""
-    taken = cells.take(pa.array(rows, pa.int64()))
-    return [text_of(value).strip() for value in taken.to_pylist()]
+    return [text_of(cells[int(row)].as_py()).strip() for row in rows]
+
+
+def as_numpy(cells: Cells) -> Array:
+    """Numbers, with NaN for a blank. Arrow's own conversion takes half a second to load pandas."""
+    chunks = [chunk for chunk in getattr(cells, "chunks", [cells]) if len(chunk)]
+    if cells.null_count or not chunks:
+        return np.asarray(cells).copy()
+    return np.concatenate([np.from_dlpack(chunk) for chunk in chunks])
 
 
 def where(mask: Cells) -> Array:
     """The rows at which an Arrow mask is true."""
-    return np.flatnonzero(np.asarray(pc.fill_null(mask, False)))
+    if not pc.any(mask).as_py():
+        return np.zeros(0, np.int64)
+    return as_numpy(pc.indices_nonzero(mask)).astype(np.int64)
 
 
 def text_of(value: Any) -> str:

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterator
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from riskproof.arrays import Array
-from riskproof.files.tables.grid import Cells, is_text, where
+from riskproof.files.tables.grid import Cells, as_numpy, is_text, where
 
 CURRENCY = (
     r"(?:US|AU|CA|NZ|HK|[ACRS])?\$|[€£¥￥₹₩₪₺₽₱฿]|kr\.?|Fr\.|zł|Kč|"
@@ -81,7 +80,7 @@ def undecided(cells: Cells) -> Array:
 def plain(cells: Cells) -> Array | None:
     """The quick way, for cells that are all digits and perhaps a point."""
     try:
-        return np.asarray(pc.cast(cells, pa.float64(), safe=False))
+        return as_numpy(pc.cast(cells, pa.float64(), safe=False))
     except pa.ArrowInvalid:
         return None
 
@@ -89,7 +88,7 @@ def plain(cells: Cells) -> Array | None:
 def integers(cells: Cells) -> Array | None:
     """The same, for cells that are all whole."""
     try:
-        return None if cells.null_count else np.asarray(pc.cast(cells, pa.int64()))
+        return None if cells.null_count else as_numpy(pc.cast(cells, pa.int64()))
     except pa.ArrowInvalid:
         return None
 
@@ -101,7 +100,7 @@ def parsed(cells: Cells, decimal: str) -> tuple[Array, Array]:
     good = pc.or_(_matching(bare, _pattern(decimal)), true_number)
     digits = pc.replace_substring_regex(bare, rf"[^-+\deE{decimal}]", "")
     digits = pc.if_else(true_number, bare, pc.replace_substring(digits, ",", "."))
-    values = np.asarray(pc.cast(pc.if_else(good, digits, None), pa.float64())).copy()
+    values = as_numpy(pc.cast(pc.if_else(good, digits, None), pa.float64()))
     values[where(pc.match_substring(cells, "%"))] /= 100
     return values, where(pc.invert(pc.or_(good, _matching(bare, _BLANK))))
 

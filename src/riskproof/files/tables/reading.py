@@ -13,6 +13,7 @@ from riskproof.files.sources import Sources
 from riskproof.files.tables.delimited import delimited_grid
 from riskproof.files.tables.frames import frame_grid, parquet_grid
 from riskproof.files.tables.grid import TABLE_BYTES, Grid, check_unpacked
+from riskproof.files.tables.long_files import long_file_grid
 from riskproof.files.tables.options import TableOptions
 from riskproof.files.tables.user_table import UserTable
 from riskproof.files.text import read_bytes
@@ -68,6 +69,8 @@ def read_named_table(
 
 
 def _file_grid(path: Path, options: TableOptions, expected: Sequence[str]) -> Grid:
+    if options == TableOptions() and (grid := long_file_grid(path, expected)):
+        return grid
     data = read_bytes(path, TABLE_BYTES)
     if data.startswith(b"\x1f\x8b"):
         data = _unpacked(data)

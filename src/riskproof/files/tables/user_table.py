@@ -70,7 +70,7 @@ class UserTable:
         whole: bool = False,
         blanks: bool = False,
     ) -> Array:
-        """A column as floats, not to be changed in place. With `blanks`, an empty cell is NaN."""
+        """A column as floats. With `blanks`, an empty cell is NaN."""
         values = self._floats(column)
         low, high = (values.min(), values.max()) if len(values) else (0, 0)
         if np.isnan(low):
