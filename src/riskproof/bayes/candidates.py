@@ -73,24 +73,24 @@ def _severity(family: str, start: float) -> Severity:
     return Spliced(body=unused, tail=kind(), threshold=start, tail_probability=1)  # type: ignore[call-arg]
 
 
-def _start(size: Severity) -> float:
-    if isinstance(size, Spliced) and size.tail_probability == 1:
-        return size.threshold
-    return float(np.nan_to_num(known_support(size)[0]))
-
-
 def refitted(
     model: Model, posterior: Posterior, own: Evidence, family: str, sampling: Sampling
 ) -> Candidate:
     """Under default priors. The other coverages keep the draws that they have."""
+    start = float(np.nan_to_num(known_support(own.size)[0]))
     key = own.size_place.rpartition(".")[2]
-    other = Evidence(own.coverage.replace(**{key: _severity(family, _start(own.size))}))
+    other = Evidence(own.coverage.replace(**{key: _severity(family, start)}))
     if other.is_tied and other.experience.is_pooled:
         raise InputError("would leave the pooled counts short by an unknown share")
     coverages = tuple(other.coverage if c is own.coverage else c for c in model.coverages)
     model = model.model_copy(update={"coverages": coverages})
     fitted = {p.path: p for p in Fitter(sampling).coverage(other)}
-    kept = {p.path: p for p in posterior.parameters if not p.path.startswith(own.size_place + ".")}
+    spread = np.arange(sampling.draws) * posterior.shape[1] // sampling.draws
+    kept = {
+        p.path: replace(p, chains=p.chains[:, spread])
+        for p in posterior.parameters
+        if not p.path.startswith(own.size_place + ".")
+    }
     parameters = tuple((kept | fitted).values())
     posterior = replace(
         posterior,

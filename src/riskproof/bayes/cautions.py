@@ -39,6 +39,11 @@ def warnings(model: Model, evidence: Sequence[Evidence], posterior: Posterior) -
                 "which understates the uncertainty of its rate."
             )
     yield from _of_checks(posterior)
+    if recentred := [p.path for p in posterior.parameters if p.is_recentred and p.in_model]:
+        yield (
+            f"The data fix a combination of {', '.join(recentred)} better than each, and their "
+            "means fit badly together. Process figures use the posterior's centre instead."
+        )
     if posterior.diverging is not None and posterior.diverging.any() and not posterior.problems:
         yield (
             f"{posterior.diverging.sum()} of {posterior.diverging.size:,} draws diverged, too few "

@@ -52,7 +52,7 @@ class Evidence:
             return []
         defaults = {}
         if self.history:
-            share = float(self.history.share_above(self.known_thinning))
+            share = float(self.history.share(self.history.seen(self.known_thinning)))
             if share < 1e-12:
                 raise InputError(
                     f'coverage "{self.coverage.name}": severity: has no claims above the threshold '
@@ -89,14 +89,13 @@ class Evidence:
 
     def share_above(self, values: Mapping[str, Value]) -> Value:
         assert self.history is not None
-        return self.history.share_above(self.thinning_at(values))
+        return self.history.share(self.history.seen(self.thinning_at(values)))
 
-    def from_the_ground(self, values: Mapping[str, Array]) -> Mapping[str, Array]:
-        """The values, with a rate of claims above the threshold turned into that of all claims."""
-        if self.rate_above is None:
-            return values
-        rate = values[self.rate_above] / self.share_above(values)[..., None]
-        return {**values, self.rate_above: rate}
+    @property
+    def is_joint(self) -> bool:
+        """Whether the counts bear on the severity, so that both must be sampled together."""
+        one_threshold = self.history is not None and self.history.thresholds.size == 1
+        return self.is_tied and not (self.rate_above and one_threshold)
 
     @cached_property
     def sample(self) -> Observed:
@@ -113,11 +112,16 @@ class Evidence:
 
     def count_log_likelihood(self, values: Mapping[str, Array]) -> Value:
         assert self.history is not None
-        return self.history.log_likelihood(self.frequency_at(values), self.thinning_at(values))
+        seen = self.history.seen(self.known_thinning)
+        return self.history.log_likelihood(self.frequency_at(values), seen)
 
     def joint_log_likelihood(self, values: Mapping[str, Array]) -> Value:
-        counts = self.count_log_likelihood(self.from_the_ground(values))
-        return counts + self.size_log_likelihood(values)
+        assert self.history is not None
+        size, history = self.size_at(values), self.history
+        seen = history.seen(size)
+        if self.rate_above:
+            seen = seen / history.share(seen)[..., None]
+        return history.log_likelihood(self.frequency_at(values), seen) + self._size_likelihood(size)
 
     @cached_property
     def _extremes(self) -> tuple[float, float]:

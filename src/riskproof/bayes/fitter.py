@@ -25,10 +25,15 @@ class Fitter:
 
     def coverage(self, evidence: Evidence) -> list[Parameter]:
         """All but a pooled claim rate, which its group fits."""
-        if evidence.is_tied:
-            return self._jointly(evidence)
-        frequency = [] if evidence.experience.is_pooled else self._frequency(evidence)
-        return frequency + self._size(evidence)
+        if evidence.is_joint:
+            unknowns = [*evidence.frequency_unknowns, *evidence.size_unknowns]
+            found = self.sampled(unknowns, evidence.joint_log_likelihood, evidence.room)
+        elif evidence.experience.is_pooled:
+            found = self._size(evidence)
+        else:
+            found = self._frequency(evidence) + self._size(evidence)
+        rate = f"{evidence.frequency_place}.rate" if evidence.is_tied else None
+        return [_of_all_claims(evidence, found, p) if p.path == rate else p for p in found]
 
     def _frequency(self, evidence: Evidence) -> list[Parameter]:
         unknowns, history = evidence.frequency_unknowns, evidence.history
@@ -46,33 +51,6 @@ class Fitter:
             return self.sampled(unknowns, evidence.size_log_likelihood, evidence.room)
         return [self._exactly(unknown, unknown.prior, PRIOR_ALONE) for unknown in unknowns]
 
-    def _jointly(self, evidence: Evidence) -> list[Parameter]:
-        """A threshold hides a share of the claims that depends on the severity."""
-        unknowns = [*evidence.frequency_unknowns, *evidence.size_unknowns]
-        found = self.sampled(unknowns, evidence.joint_log_likelihood, evidence.room)
-        return [
-            self._from_the_ground(evidence, found, parameter)
-            if parameter.path == f"{evidence.frequency_place}.rate"
-            else parameter
-            for parameter in found
-        ]
-
-    def _from_the_ground(
-        self, evidence: Evidence, parameters: Sequence[Parameter], rate: Parameter
-    ) -> Parameter:
-        """The rate of all claims. Its estimate gives the posterior mean count above the threshold.
-
-        Its own mean would not: it is largest in the draws whose claims are smallest.
-        """
-        columns = {p.path: p.chains.reshape(-1, 1) for p in parameters}
-        rates = evidence.from_the_ground(columns)[rate.path][:, 0]
-        above = np.mean(rates * evidence.share_above(columns))
-        estimate = above / evidence.share_above({p.path: p.estimate for p in parameters})
-        prior = rate.prior + (", for claims above the threshold" if evidence.rate_above else "")
-        return replace(
-            rate, chains=rates.reshape(self.shape), estimate=float(estimate), prior=prior
-        )
-
     def levels(self) -> Array:
         return closed_form.stratified_levels(self.random, self.shape[0] * self.shape[1])
 
@@ -83,25 +61,43 @@ class Fitter:
 
     def sampled(self, unknowns: Sequence[Unknown], *density: Callable) -> list[Parameter]:
         """By NUTS, with a second and more careful try if the first shows any trouble."""
+        from riskproof.bayes.charts import best_chart
         from riskproof.bayes.target import Target
 
         target = Target(unknowns, *density)
-        mode, root = target.normal_approximation()
+        chart = best_chart(target.log_density, target.peak())
         from riskproof.bayes import nuts
 
         for sampling in filter(None, (self.sampling, self.sampling.more_careful())):
-            evaluate = target.with_gradient(mode, root)
-            points, diverging = nuts.sample(evaluate, len(mode), sampling, self.random)
-            points = mode + points.reshape(-1, len(mode)) @ root.T
+            evaluate = target.with_gradient(chart)
+            points, diverging = nuts.sample(evaluate, len(unknowns), sampling, self.random)
+            points = chart(points.reshape(-1, len(unknowns)))[0]
             values = target.values(points)[0]
             found = [_sampled(u, values[u.path].reshape(self.shape), diverging) for u in unknowns]
             if not diverging.any() and not any(convergence.problems(found)):
                 break
         self.diverging |= diverging
-        return found
+        if len(found) == 1 or target.suits({p.path: p.estimate for p in found}, values):
+            return found
+        centre = target.values(chart(np.zeros((1, len(found))))[0])[0]
+        return [replace(p, estimate=centre[p.path].item(), is_recentred=True) for p in found]
 
 
 def _sampled(unknown: Unknown, chains: Array, diverging: Array) -> Parameter:
     diagnostics = convergence.diagnose(chains, int(diverging.sum()))
     mean, prior = float(chains.mean()), unknown.prior_in_words()
     return Parameter(unknown.path, chains, mean, prior, SAMPLED, diagnostics)
+
+
+def _of_all_claims(evidence: Evidence, found: Sequence[Parameter], rate: Parameter) -> Parameter:
+    """A rate under a threshold. Its estimate gives the posterior mean count above the threshold.
+
+    Its own mean would not: it is largest in the draws whose claims are smallest.
+    """
+    shares = evidence.share_above({p.path: p.chains[..., None] for p in found})
+    above = np.mean(rate.chains * shares)
+    if evidence.rate_above:
+        above, prior = rate.estimate, f"{rate.prior}, on the rate above the threshold"
+        rate = replace(rate, chains=rate.chains / np.maximum(shares, 1e-100), prior=prior)
+    share = evidence.share_above({p.path: p.estimate for p in found})
+    return replace(rate, estimate=float(above / max(share, 1e-100)))

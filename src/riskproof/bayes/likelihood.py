@@ -81,9 +81,9 @@ class CountHistory:
         above = size.survival(self.thresholds.ravel())
         return self.reported * above.reshape(*above.shape[:-1], *self.thresholds.shape).mean(-1)
 
-    def share_above(self, size: Severity | None) -> Value:
+    def share(self, seen: Array) -> Value:
         """The share of all years' claims that passed the threshold."""
-        return self.seen(size) @ self.exposures / self.mature_exposure
+        return seen @ self.exposures / self.mature_exposure
 
-    def log_likelihood(self, frequency: Frequency, size: Severity | None) -> Value:
-        return frequency.log_probability(self.counts, self.exposures, self.seen(size)).sum(-1)
+    def log_likelihood(self, frequency: Frequency, seen: Array) -> Value:
+        return frequency.log_probability(self.counts, self.exposures, seen).sum(-1)

@@ -52,7 +52,7 @@ def sample(
             tune=sampling.tune,
             chains=sampling.chains,
             cores=1,
-            step=pm.NUTS(target_accept=sampling.target_accept, max_treedepth=8),
+            step=pm.NUTS(target_accept=sampling.target_accept, max_treedepth=7),
             initvals=[{"point": _start(evaluate, size, random)} for _ in range(sampling.chains)],
             random_seed=int(random.integers(2**31)),
             progressbar=False,

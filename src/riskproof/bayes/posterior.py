@@ -50,6 +50,8 @@ class Parameter:
     diagnostics: Diagnostics | None = None
     # False for a group's own mean and spread, which no engine reads.
     in_model: bool = True
+    # True where the posterior means fit the data badly together, and a central point stands in.
+    is_recentred: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)

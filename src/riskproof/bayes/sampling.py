@@ -15,8 +15,8 @@ class Sampling(Spec):
 
     draws: Annotated[int, Range(20, whole=True)] = 1000
     chains: Annotated[int, Range(2, 20, whole=True)] = 4
-    tune: Annotated[int, Range(0, MOST_DRAWS, whole=True)] = 300
-    target_accept: Level = 0.85
+    tune: Annotated[int, Range(0, MOST_DRAWS, whole=True)] = 200
+    target_accept: Level = 0.8
     seed: Annotated[int, Field(ge=0)] = 1
 
     def faults(self) -> Complaints:

@@ -6,17 +6,19 @@ and at its neighbours, and so its gradient. That needs no compiler, and serves a
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import optimize
 from scipy.special import expit, log_expit
 
 from riskproof.arrays import Array, Value
+from riskproof.bayes.charts import Chart, Peak, climb
 from riskproof.bayes.priors import Unknown
 from riskproof.errors import InputError
 
 Values = Mapping[str, Array]
-_STEP = 1e-4
+_STEP = 1e-5
 
 
 def _anywhere(path: str, values: Values) -> tuple[Value, Value]:
@@ -32,8 +34,15 @@ class Target:
     room: Callable[[str, Values], tuple[Value, Value]] = _anywhere
 
     def _bounds(self, unknown: Unknown, values: Values) -> tuple[Value, Value]:
-        (low, high), (least, most) = unknown.bounds, self.room(unknown.path, values)
+        low, high = unknown.bounds
+        least, most = self._fixed_rooms.get(unknown.path) or self.room(unknown.path, values)
         return np.fmax(low, least), np.fmin(high, most)
+
+    @cached_property
+    def _fixed_rooms(self) -> dict[str, tuple[Value, Value]]:
+        """The rooms that do not move with any other parameter, which are most."""
+        rooms = {unknown.path: self.room(unknown.path, self._unset()) for unknown in self.unknowns}
+        return {path: room for path, room in rooms.items() if not np.isnan(room).any()}
 
     def _unset(self) -> dict[str, Value]:
         return {unknown.path: np.nan for unknown in self.unknowns}
@@ -54,6 +63,13 @@ class Target:
             total = total + self.log_likelihood(values)
         return np.where(np.isfinite(total), total, -np.inf)
 
+    def suits(self, point: Mapping[str, float], draws: Values) -> bool:
+        """Whether a point fits the data as the draws do. The mean of a curved ridge lies off it."""
+        some = {path: own[:: -(-len(own) // 200)] for path, own in draws.items()}
+        with np.errstate(all="ignore"):
+            fits = self.log_likelihood({p: np.vstack([[point[p]], own]) for p, own in some.items()})
+        return bool(fits[0] >= np.quantile(fits[1:], 0.25))
+
     def _start(self) -> Array:
         """The priors' medians, moved into the room that the data leave."""
         values, point = self._unset(), np.zeros(len(self.unknowns))
@@ -72,8 +88,7 @@ class Target:
             values[unknown.path], point[at] = value, np.log((value - low) / (high - value))
         return point
 
-    def normal_approximation(self) -> tuple[Array, Array]:
-        """The mode, and a square root of the covariance about it (Laplace)."""
+    def peak(self) -> Peak:
         start, size = self._start(), len(self.unknowns)
 
         def cost(shift: Array) -> float:
@@ -93,37 +108,25 @@ class Target:
                 f"{names}: the experience is impossible under these priors; check that both are "
                 "in one currency unit, or widen the priors"
             )
-        root = 0.01 * np.eye(size)
-        for _ in range(3):
-            root = self._rescaled(start + shift, root)
-        return start + shift, root
+        with np.errstate(all="ignore"):
+            return climb(self.log_density, start + shift, 0.01 * np.eye(size))
 
-    def _rescaled(self, mode: Array, root: Array) -> Array:
-        """A better root, from the curvature along this one's columns."""
-        size, steps = len(mode), 0.25 * root.T
-        corners = [a * steps[:, None] + b * steps for a in (1, -1) for b in (1, -1)]
-        heights = self.log_density(mode + np.reshape(corners, (-1, size))).reshape(4, size, size)
-        if not np.isfinite(heights).all():
-            return root / 4
-        curvature = 4 * (heights[1] + heights[2] - heights[0] - heights[3])
-        sizes, directions = np.linalg.eigh(curvature)
-        root = root @ directions / np.sqrt(np.maximum(sizes, 1e-4))
-        # No direction is wider than a default prior, however flat the mode.
-        return root / np.maximum(np.linalg.norm(root, axis=0) / 3, 1)
-
-    def with_gradient(self, mode: Array, root: Array) -> Callable[[Array], tuple[Array, Array]]:
-        """The log density and its gradient, in standard deviations from the mode.
+    def with_gradient(self, chart: Chart) -> Callable[[Array], tuple[Array, Array]]:
+        """The log density in a chart's coordinates, and its gradient by differences.
 
         The gradient only steers proposals. Each is accepted on the density itself, so an error
-        in the gradient could slow a chain but could not bias it (Neal 2011, section 5.5).
+        in the gradient could slow a chain but could not bias it.
         """
-        size = len(mode)
-        around = mode + _STEP * np.vstack([np.zeros(size), root.T, -root.T])
+        size = len(self.unknowns)
+        around = _STEP * np.eye(size + 1, size, -1)
 
-        def evaluate(point: Array) -> tuple[Array, Array]:
-            heights = self.log_density(around + root @ point)
-            if not np.isfinite(heights).all():
+        # Each trajectory starts at a point of the one before.
+        @lru_cache(maxsize=64)
+        def at(place: bytes) -> tuple[Array, Array]:
+            points, log_jacobian = chart(np.frombuffer(place) + around)
+            heights = self.log_density(points) + log_jacobian
+            if not np.isfinite(heights.sum()):
                 return np.array(-np.inf), np.zeros(size)
-            return np.array(heights[0]), (heights[1 : size + 1] - heights[size + 1 :]) / (2 * _STEP)
+            return np.array(heights[0]), (heights[1:] - heights[0]) / _STEP
 
-        return evaluate
+        return lambda normal: at(normal.tobytes())

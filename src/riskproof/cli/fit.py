@@ -31,9 +31,9 @@ def fit(
     ] = None,
     draws: Annotated[int | None, Option(help="Draws in each chain.  [default: 1000]")] = None,
     chains: Annotated[int | None, Option(help="Chains to run.  [default: 4]")] = None,
-    tune: Annotated[int | None, Option(help="Draws to adapt on first.  [default: 300]")] = None,
+    tune: Annotated[int | None, Option(help="Draws to adapt on first.  [default: 200]")] = None,
     target_accept: Annotated[
-        float | None, Option(help="Higher is slower, and diverges less.  [default: 0.85]")
+        float | None, Option(help="Higher is slower, and diverges less.  [default: 0.8]")
     ] = None,
     seed: options.Seed = None,
     posterior: options.PosteriorFile = None,

@@ -12,6 +12,8 @@ from riskproof.studies.findings import Findings
 from riskproof.studies.table import Cell, Style, Table
 
 _FEWEST_COMPARED = 5
+# Enough to rank a family and show its ERD, in half the time of a full fit.
+_CANDIDATE_DRAWS = 2000
 
 
 def posterior_findings(posterior: Posterior) -> Findings:
@@ -32,7 +34,9 @@ def review_findings(
 
     posterior.check_matches(model)
     chains, draws = posterior.shape
-    sampling = Sampling(**options).model_copy(update={"chains": chains, "draws": draws})
+    sampling = Sampling(**options)
+    own_draws = options.get("draws") or _CANDIDATE_DRAWS // chains
+    sampling = sampling.model_copy(update={"chains": chains, "draws": own_draws})
     findings = posterior_findings(posterior) + Findings(
         notes=model.origin.notes,
         exhibits=(_checks(posterior),) if posterior.checks else (),

@@ -106,7 +106,8 @@ class Spliced(Severity):
     def log_survival(self, x: Array) -> Array:
         with np.errstate(divide="ignore", invalid="ignore"):
             tail = self._log_tail_weight() + self.tail.log_survival(x)
-            return np.where(x >= self.threshold, tail, super().log_survival(x))
+            above = x >= self.threshold
+            return tail if np.all(above) else np.where(above, tail, super().log_survival(x))
 
     @property
     def has_density(self) -> bool:
@@ -140,7 +141,9 @@ class Spliced(Severity):
         return super().room(path, least, most)
 
     def support(self) -> tuple[Value, Value]:
-        return self.body.support()[0], self.tail.support()[1]
+        low, high = self.tail.support()
+        all_tail = self["tail_probability"] == 1
+        return np.where(all_tail, np.maximum(low, self.threshold), self.body.support()[0]), high
 
     def tail_index(self) -> Value:
         return np.where(self["tail_probability"] > 0, self.tail.tail_index(), np.inf)
