@@ -43,8 +43,12 @@ def test_many_policies_meet_the_normal_limit(n):
 
 
 def test_table_command(cli):
-    figures = cli("table", "-n", "7,1e9", "-p", "3%,1", "--family", "poisson", "--json").json["figures"]
-    assert [(f["policies"], f["frequency"]) for f in figures] == [*itertools.product((7, 1e9), (0.03, 1))]
+    figures = cli("table", "-n", "7,1e9", "-p", "3%,1", "--family", "poisson", "--json").json[
+        "figures"
+    ]
+    assert [(f["policies"], f["frequency"]) for f in figures] == [
+        *itertools.product((7, 1e9), (0.03, 1))
+    ]
     for figure in figures:
         mean = figure["policies"] * figure["frequency"]
         assert figure["value"] == pytest.approx(stats.poisson.pmf(int(mean), mean), rel=1e-5)
@@ -80,7 +84,9 @@ SIZES = rp.Discrete(values=[0.1, 0.2, 0.7], probabilities=[0.5, 0.3, 0.2])
 
 
 def test_sums_of_discrete_claims_are_those_of_every_outcome():
-    policies = rp.Coverage(name="a", exposure=3, frequency=rp.Binomial(probability=0.4), severity=SIZES)
+    policies = rp.Coverage(
+        name="a", exposure=3, frequency=rp.Binomial(probability=0.4), severity=SIZES
+    )
     model = rp.Model(coverages=[policies, rp.Coverage(name="b", annual_loss=SIZES)])
     claim = {Fraction(x, 10): Fraction(p, 10) for x, p in ((1, 5), (2, 3), (7, 2))}
     policy = {0: Fraction(3, 5)} | {x: p * Fraction(2, 5) for x, p in claim.items()}

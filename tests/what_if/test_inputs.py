@@ -74,8 +74,12 @@ def test_frequency_and_severity_multiples_scale_the_moments():
 
 def test_tail_index_multiple_reaches_inside_a_mixture():
     parts = [rp.Lomax(alpha=3, scale=1), rp.GeneralizedPareto(shape=0.25, scale=1)]
-    varied = rp.vary(annual(rp.Mixture(components=parts, weights=[0.5, 0.5])), {"tail_index_multiple": 2})
-    assert [part.tail_index() for part in varied.coverages[0].size.components] == pytest.approx([6, 8])
+    varied = rp.vary(
+        annual(rp.Mixture(components=parts, weights=[0.5, 0.5])), {"tail_index_multiple": 2}
+    )
+    assert [part.tail_index() for part in varied.coverages[0].size.components] == pytest.approx(
+        [6, 8]
+    )
 
 
 def test_added_shock_adds_its_variance():

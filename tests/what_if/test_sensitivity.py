@@ -20,7 +20,9 @@ def assert_turns(row, side, truth):
 
 
 def claims(rate, **terms):
-    return rp.Coverage(name="a", frequency=rp.Poisson(rate=rate), severity=rp.Fixed(value=1), **terms)
+    return rp.Coverage(
+        name="a", frequency=rp.Poisson(rate=rate), severity=rp.Fixed(value=1), **terms
+    )
 
 
 # The Poisson mean at which the EAD ratio of a fixed loss is 30%.
@@ -50,11 +52,15 @@ def test_cv():
     # A lognormal's EAD ratio is 2 Phi(sigma / 2) - 1.
     cv = math.sqrt(math.expm1((2 * stats.norm.ppf(0.65)) ** 2))
     book = rp.Coverage(name="a", annual_loss=rp.Lognormal(mean=100, cv=0.5))
-    assert_turns(rows(rp.sensitivity(book), "sensitivity:risk_distribution")["CV x"], "above", cv / 0.5)
+    assert_turns(
+        rows(rp.sensitivity(book), "sensitivity:risk_distribution")["CV x"], "above", cv / 0.5
+    )
 
 
 def timed(times):
-    book = rp.Coverage(name="a", annual_loss=rp.Discrete(values=[50, 140], probabilities=[0.9, 0.1]))
+    book = rp.Coverage(
+        name="a", annual_loss=rp.Discrete(values=[50, 140], probabilities=[0.9, 0.1])
+    )
     payments = rp.Payments(times=times, shares=[1])
     treaty = rp.QuotaShare(name="qs", premium=100, interest=0.05, loss_payments=payments)
     return rp.Model(coverages=[book], treaties=[treaty])

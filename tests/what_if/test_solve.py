@@ -25,7 +25,9 @@ def counted(rate, exposure=1.0, **terms):
 
 
 def quota_share(values, probabilities, **terms):
-    book = rp.Coverage(name="book", annual_loss=rp.Discrete(values=values, probabilities=probabilities))
+    book = rp.Coverage(
+        name="book", annual_loss=rp.Discrete(values=values, probabilities=probabilities)
+    )
     return rp.Model(coverages=[book], treaties=[rp.QuotaShare(name="qs", interest=0, **terms)])
 
 
@@ -54,7 +56,8 @@ def test_an_answer_by_fft_passes_when_run_and_fails_beyond_its_error():
     model = rp.load(EXAMPLES / "workers_comp.toml")
     least = rp.solve(model, "exposure", low=100, high=1000).lowest
     verdicts = [
-        rp.run(rp.vary(model, {"exposure": x})).verdict().passed for x in (least, least - least.error)
+        rp.run(rp.vary(model, {"exposure": x})).verdict().passed
+        for x in (least, least - least.error)
     ]
     assert (verdicts, least.engine) == ([True, False], "fft")
     assert least.error < 0.02
@@ -94,28 +97,19 @@ def test_a_test_met_at_equality_gives_the_round_number():
 
 
 def test_every_passing_range_is_reported():
-    # A layer steadies the net only where it falls between the years' losses, and there are two gaps.
-    years = (100, 130, 300, 300)
-    model = rp.Model(
-        coverages=[rp.Coverage(name="a", annual_loss=rp.Empirical(values=years))],
-        treaties=[rp.Excess(name="x", retention=5, limit=20)],
-        thresholds=rp.Thresholds(ead_ratio=0.2140),
-    )
-
-    def ratio(retention):
-        nets = [x - min(max(x - retention, 0), 20) for x in years]
-        return sum(max(x - sum(nets) / 4, 0) for x in nets) / sum(nets)
-
-    found = rp.solve(model, "retention")
-    for retention in range(400):
-        inside = any(low <= retention <= high for low, high in found.ranges)
-        assert inside == (ratio(retention) < 0.2140)
-    assert len(found.ranges) == 2
+    # So steep a slide that the reinsurer loses 5 or more at losses of 45 to 51, and again from 105.
+    slide = [[0.5, 0.6], [0.6, 0]]
+    model = quota_share([0, 80], [0.8, 0.2], premium=100, sliding_scale=slide)
+    found = rp.solve(model, "values.2", test="erd")
+    assert [*found.ranges[0], found.ranges[1][0]] == [45, 51, 105]
+    assert found.sentence.endswith("is from 45 to 51, or at least 105.")
 
 
 def test_a_narrow_range_between_the_values_first_tried():
     # Net of 40 excess of R, the two outcomes are closest when R is 107, and just pass there.
-    book = rp.Coverage(name="a", annual_loss=rp.Discrete(values=[107, 147], probabilities=[0.5, 0.5]))
+    book = rp.Coverage(
+        name="a", annual_loss=rp.Discrete(values=[107, 147], probabilities=[0.5, 0.5])
+    )
     layer = rp.Excess(name="x", retention=10, limit=40)
     model = rp.Model(coverages=[book], treaties=[layer], thresholds=rp.Thresholds(ead_ratio=0.002))
     ((low, high),) = rp.solve(model, "retention").ranges
@@ -125,7 +119,9 @@ def test_a_narrow_range_between_the_values_first_tried():
 
 
 def pooled(share, members=2):
-    return rp.Model(coverages=[counted(0.5)], treaties=[rp.Pool(name="p", share=share, members=members)])
+    return rp.Model(
+        coverages=[counted(0.5)], treaties=[rp.Pool(name="p", share=share, members=members)]
+    )
 
 
 def test_pool_size():

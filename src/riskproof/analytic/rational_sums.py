@@ -109,7 +109,9 @@ class _Summer:
         self.top, self.products = top, 0
 
     def add(self, first: Law, second: Law) -> Law:
-        self.products += len(first) * len(second) + 1
+        # A product of long fractions costs as much as several of short ones.
+        bits = max((chance.denominator.bit_length() for chance in first.values()), default=0)
+        self.products += (len(first) * len(second) + 1) * (1 + bits // 300)
         if self.products > EXACT_PRODUCTS:
             raise InputError(f"the loss has too many values, and is {_TOO_LARGE}")
         total: Law = defaultdict(Fraction)

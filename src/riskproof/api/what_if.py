@@ -13,7 +13,6 @@ from riskproof.errors import InputError
 from riskproof.model.model import Model
 from riskproof.report.result import Result
 from riskproof.report.what_if import Solution, Sweep
-from riskproof.studies.ratemaking.rated import with_rated_coverages
 from riskproof.studies.what_if.inputs import Input, named, stated_inputs, stressed, with_inputs
 from riskproof.studies.what_if.stresses import stresses
 from riskproof.studies.what_if.variations import Variations, questions
@@ -46,9 +45,10 @@ def inputs(model: ModelLike, **options: Unpack[Options]) -> dict[str, float | No
 
 def vary(model: ModelLike, values: Mapping[str, float | str]) -> Model:
     """A copy of a model with some inputs changed: `vary(model, {"wc.exposure": 500})`."""
-    model = with_rated_coverages(as_model(model))
-    # A multiple of a parameter that is yet to be fitted cannot be written into a model.
-    known = [*stated_inputs(model), *(() if model.is_uncertain else stresses(model))]
+    model = as_model(model)
+    # A multiple of a parameter that is yet to be fitted or rated cannot be written into a model.
+    pending = any(coverage.is_uncertain or coverage.rating for coverage in model.coverages)
+    known = [*stated_inputs(model), *(() if pending else stresses(model))]
     changes: dict[Input, float] = {}
     for name, value in values.items():
         one = named(name, known)

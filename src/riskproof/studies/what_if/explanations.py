@@ -61,7 +61,7 @@ def remarks(variations: Variations, found: Solved) -> Iterator[str]:
     if one.key == "exposure" and lowest and lowest.beyond == FAILS and lowest.value % 1:
         yield f"In whole units of exposure, the least is {math.ceil(lowest.value):,}."
     if pool and one.name.startswith(f"{pool.name}.") and found.now.subject == TOTAL:
-        yield from _pool_floor(variations.base)
+        yield from _pool_floor(variations)
     if found.now.name == "erd":
         yield from _screening(variations.base, found.now.subject)
     if refused := [point for point in found.points if point.refusal]:
@@ -73,9 +73,9 @@ def remarks(variations: Variations, found: Solved) -> Iterator[str]:
     yield from variations.notes([one])
 
 
-def _pool_floor(analysis: Analysis) -> Iterator[str]:
+def _pool_floor(variations: Variations) -> Iterator[str]:
     """With ever more members the pool returns its mean, and the retained share still deviates."""
-    model, pool = analysis.fixed, analysis.fixed.pool
+    model, pool = variations.model, variations.model.pool
     assert pool is not None
     if any(getattr(dependence, "across_members", False) for dependence in model.dependences):
         yield "The shock across members strikes them all at once, so more members do not dilute it."
@@ -84,7 +84,9 @@ def _pool_floor(analysis: Analysis) -> Iterator[str]:
     takes_all = len(model.covered_by(pool)) == len(model.coverages)
     if not takes_all or any(treaty.priority >= pool.priority for treaty in others):
         return
-    alone = Analysis(model.replace(treaties=others), analysis.settings.replace(posterior=None))
+    alone = Analysis(
+        model.replace(treaties=others), variations.base.settings.replace(posterior=None)
+    )
     try:
         direct, line = (
             alone.measure(View(TOTAL, NET), of_loss.EAD_RATIO),

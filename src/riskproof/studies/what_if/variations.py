@@ -14,6 +14,7 @@ from riskproof.metrics.metric import CLOSED_FORM, SIMULATION, Estimate, Metric
 from riskproof.model.consistency import TOTAL
 from riskproof.model.family import Family
 from riskproof.model.model import Model
+from riskproof.model.ratemaking.sections import RatemakingSections
 from riskproof.model.spec import shown, suggestion
 from riskproof.studies.analysis import Analysis
 from riskproof.studies.challenges import listed
@@ -89,7 +90,7 @@ class Variations:
     """`tests({input: value}, questions)` measures the model with those inputs changed."""
 
     def __init__(self, analysis: Analysis) -> None:
-        self.base, self.model = analysis, analysis.fixed
+        self.base, self.model = analysis, _without_ratemaking(analysis.fixed)
         self._draws = analysis.draws(PREDICTIVE)
         self._simulated_years: set[int] = set()
 
@@ -197,6 +198,13 @@ class Variations:
                 f"Simulated points use {span} years, all from seed {self.base.settings.seed}. A "
                 "verdict needs three standard errors, so more years sharpen the answer."
             )
+
+
+def _without_ratemaking(model: Model) -> Model:
+    """Each rating has already given its coverage a frequency and a severity."""
+    coverages = tuple(c.model_copy(update={"rating": None}) for c in model.coverages)
+    sections = dict.fromkeys(RatemakingSections.model_fields, ())
+    return model.model_copy(update={**sections, "coverages": coverages})
 
 
 def _thinned(draws: Array, most: int | None) -> Array:

@@ -1,0 +1,26 @@
+"""Starting a model file: commented starters, and the schema that helps an editor check it."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+__all__ = ["init", "model_schema"]
+
+Starter = Literal["captive", "quota-share", "excess", "catastrophe", "experience"]
+
+
+def init(starter: Starter = "captive", path: str | PathLike[str] | None = None) -> Path:
+    """Write a commented model that runs as it is, and return its path. No file is overwritten.
+
+    The path defaults to the starter's name. A table that the model reads is written beside it.
+    """
+    from riskproof.files.starters import write_starter
+
+    return write_starter(starter, None if path is None else Path(path))[0]
+
+
+def model_schema() -> dict[str, Any]:
+    """The JSON Schema of the model file."""
+    from riskproof.files.schema import model_schema
+
+    return model_schema()
