@@ -125,10 +125,9 @@ class SampledYears(ListedYears):
         if metric.order == 2 and self.tail_index <= 4:
             return "the fourth moment is infinite, so the standard error is too small"
         if metric.level is not None:
-            backing = (1 - metric.level) * self._effective_years
-        # A function of the loss that no year moves may be constant by contract.
-        by_contract = backing == 0 and metric.kind == "amount" and not metric.moments_only
-        if backing < FEW_YEARS - 0.5 and not by_contract:
+            beyond = (1 - metric.level) * self._effective_years
+            backing = beyond if metric.name == "var" else min(backing, beyond)
+        if backing < FEW_YEARS - 0.5 and not metric.is_constant:
             return f"thinly sampled: it rests on {backing:,.0f} years, so its error is rough"
         return None
 

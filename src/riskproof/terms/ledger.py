@@ -171,6 +171,10 @@ class Ledger:
             for name, amount in returned.items():
                 self.lines[name] = Line(self.lines[name].annual + amount)
         self._record(CEDED, recovered)
+        # The treaties' own amounts are free of the rounding in the coverages' shares.
+        outward = [t.name for t in self.model.treaties if not isinstance(t, Pool)]
+        ceded = [self.amounts[View(name, CEDED)] for name in outward]
+        self.amounts[View(TOTAL, CEDED)] = _total(ceded or [nothing])
         self.amounts.keep(NET, self.lines)
         self._record(NET, {name: line.annual for name, line in self.lines.items()})
         return self.amounts

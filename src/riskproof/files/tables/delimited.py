@@ -14,7 +14,7 @@ import pyarrow.csv
 
 from riskproof.errors import Fault, InputError
 from riskproof.files.tables.grid import Cells, Grid, check_size
-from riskproof.files.tables.names import HEAD_ROWS, header_row, is_figure, title_notes
+from riskproof.files.tables.names import HEAD_ROWS, counted, header_row, is_figure, title_notes
 from riskproof.files.text import marked_encoding
 
 LINE_BYTES = 100_000
@@ -146,7 +146,8 @@ def _irregular_columns(
     data: bytes, start: int, delimiter: str, width: int, first_row: int, notes: list[str]
 ) -> list[Cells]:
     check_size(max(data.count(b"\n", start), data.count(b"\r", start)), width)
-    rows = _rows(data, start, delimiter, width, first_row)
+    short: list[int] = []
+    rows = _rows(data, start, delimiter, width, first_row, short)
     chunks: list[list[Cells]] = [[] for _ in range(width)]
     while batch := list(itertools.islice(rows, _BATCH_ROWS)):
         for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=True):
@@ -154,10 +155,18 @@ def _irregular_columns(
     columns = [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
     if any(map(spans_lines, columns)):
         notes.append("has quoted cells that run over several lines; each was read as one cell")
+    if short:
+        notes.append(
+            f"has fewer cells than its header on {counted(len(short), 'row')}, first on row "
+            f"{short[0]}; the last cells were taken to be the missing ones"
+        )
     return columns
 
 
-def _rows(data: bytes, start: int, delimiter: str, width: int, first: int) -> Iterator[list[str]]:
+def _rows(
+    data: bytes, start: int, delimiter: str, width: int, first: int, short: list[int]
+) -> Iterator[list[str]]:
+    """Each row, at the header's width. `short` gains the numbers of those that were padded."""
     stream = io.BytesIO(data)
     stream.seek(start)
     lines = (line.rstrip(" ") for line in io.TextIOWrapper(stream, "utf-8", newline=""))
@@ -170,6 +179,8 @@ def _rows(data: bytes, start: int, delimiter: str, width: int, first: int) -> It
                     f"has {len(row)} cells but the header has {width}; "
                     f"put quotes round any number or text that holds a {delimiter!r}",
                 )
+            if 1 < len(row) < width and any(map(is_figure, row)):
+                short.append(number)
             yield row[:width] + [""] * (width - len(row))
             number += 1
     except csv.Error:

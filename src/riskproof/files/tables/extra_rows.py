@@ -1,6 +1,7 @@
 """Rows that are not data: empty ones, totals and footnotes. Each kind left out gets a note."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
@@ -8,7 +9,7 @@ import pyarrow.compute as pc
 
 from riskproof.arrays import Array
 from riskproof.files.tables import numerals
-from riskproof.files.tables.grid import Cells, Grid, is_text, texts, where
+from riskproof.files.tables.grid import Cells, Grid, as_numpy, is_text, texts, where
 from riskproof.files.tables.names import counted, is_figure
 from riskproof.model.spec import shown
 
@@ -19,7 +20,7 @@ _TOTAL = (
     r"|average|mean|count)\W*$"
 )
 _FOOTNOTE = re.compile(
-    r"(?i)[#*]|(source|notes?|generated|exported|printed|created|end of|page)\b"
+    r"(?i)[#*`]|(source|notes?|generated|exported|printed|created|end of|page)\b"
     r"|\(?\d+ (rows?|records?)"
 )
 _FOOT_ROWS = 20
@@ -92,45 +93,41 @@ def _labelled_totals(cells: Cells) -> Array:
 
 
 def _totals(grid: Grid, is_data: Array) -> list[int]:
-    """Rows that say they are totals, if at the foot or adding up; or a gappy last row that does."""
+    """Rows that say they are totals, if at the foot or adding up; or an odd last row that does."""
     last = _last_rows(is_data)
     labelled = np.unique(np.concatenate([_labelled_totals(cells) for cells in grid.columns[:3]]))
     rows = [int(at) for at in labelled[:_MOST_SUBTOTALS] if is_data[at]]
     if not rows:
-        gappy = len(last) > 2 and _has_new_gap(grid, last)
-        return last[:1] if gappy and _add_up(grid, is_data, last[:1]) else []
-    at_foot = sorted(last[: len(rows)]) == rows and (
-        _has_new_gap(grid, last) or _label_leads(grid, rows[-1])
-    )
-    return rows if at_foot or _add_up(grid, is_data, rows) else []
+        sums = list(_add_up(grid, is_data, last[:1])) if _stands_out(grid, last) else []
+        return last[:1] if sums and all(sums) and len(last) > 2 else []
+    leads = re.match(_TOTAL, _row(grid, rows[-1])[0])
+    at_foot = sorted(last[: len(rows)]) == rows and (leads or _stands_out(grid, last))
+    return rows if at_foot or any(_add_up(grid, is_data, rows)) else []
 
 
-def _label_leads(grid: Grid, at: int) -> bool:
-    return re.match(_TOTAL, _row(grid, at)[0]) is not None
-
-
-def _has_new_gap(grid: Grid, last: list[int]) -> bool:
-    """Whether the last row is blank in a column that the rows before it fill."""
-    columns = (texts(cells, last) for cells in grid.columns)
-    return any(not cells[0] and all(cells[3:] or cells[1:]) for cells in columns)
-
-
-def _add_up(grid: Grid, is_data: Array, rows: list[int]) -> bool:
-    """Whether in some column each of these rows is the sum of its section or of all the others."""
-    for cells in grid.columns:
-        values = np.where(is_data, np.nan_to_num(_amounts(cells), posinf=0, neginf=0), 0)
-        stated, values[rows] = values[rows], 0
-        with np.errstate(over="ignore", invalid="ignore"):
-            sections = np.diff(values.cumsum()[rows], prepend=0)
-            sums = [
-                np.isclose(stated, total, rtol=1e-5, atol=0) for total in (sections, values.sum())
-            ]
-        if stated.all() and (sums[0] | sums[1]).all():
+def _stands_out(grid: Grid, last: list[int]) -> bool:
+    """Whether the last row has a blank or a word where the rows before it have not."""
+    for cells in grid.columns if len(last) > 1 else ():
+        own, *before = texts(cells, last)
+        usual = before[2:] or before
+        if (not own and all(usual)) or (not is_figure(own) and all(map(is_figure, usual))):
             return True
     return False
 
 
+def _add_up(grid: Grid, is_data: Array, rows: list[int]) -> Iterator[bool]:
+    """For each column that these rows fill, whether they sum their sections or all the others."""
+    for cells in grid.columns:
+        values = np.where(is_data, np.nan_to_num(_amounts(cells), posinf=0, neginf=0), 0)
+        stated, values[rows] = values[rows], 0
+        if stated.all():
+            with np.errstate(over="ignore", invalid="ignore"):
+                totals = (np.diff(values.cumsum()[rows], prepend=0), values.sum())
+                sections, whole = (np.isclose(stated, t, rtol=1e-5, atol=0) for t in totals)
+            yield bool((sections | whole).all())
+
+
 def _amounts(cells: Cells) -> Array:
     if not is_text(cells):
-        return np.asarray(cells.cast(pa.float64(), safe=False))
+        return as_numpy(cells.cast(pa.float64(), safe=False))
     return numerals.parsed(cells, next(numerals.marks_shown(numerals.glance(cells)), "."))[0]

@@ -1,6 +1,7 @@
 """A table once read. Its columns are converted when asked for, and faults name the cell."""
 
 from collections.abc import Callable, Iterable, Sequence
+from math import isclose
 
 import numpy as np
 import pyarrow as pa
@@ -86,6 +87,15 @@ class UserTable:
             self.refuse(values > most, column, f"is above {most:g}, the most allowed; correct it")
         if whole:
             self.refuse(values > np.floor(values), column, "is not a whole number; correct it")
+        elif (
+            len(values) > 3
+            and values[-1] > 0
+            and isclose(values[:-1].sum(), values[-1], rel_tol=1e-6)
+        ):
+            self.note(
+                f"row {self.row_number(len(self) - 1)} was read as data, though its "
+                f"{shown(column)} is the sum of the rows above; if it is a total, delete it"
+            )
         return values
 
     def dates(self, column: str) -> Array:
@@ -182,10 +192,7 @@ class UserTable:
         if not is_text(cells):
             assert values is not None
             return values
-        decimal: str | None = self._options.decimal
-        if decimal is None:
-            is_clean = values is not None and self._delimiter == ","
-            decimal = "." if is_clean else self._decimal_mark(column, cells)
+        decimal = self._options.decimal or self._decimal_mark(column, cells)
         if values is not None and decimal == ".":
             return values
         values, unread = numerals.parsed(cells, decimal)
@@ -206,11 +213,14 @@ class UserTable:
         if not len(doubtful):
             return "."
         marks = {m for other in self._cells for m in numerals.marks_shown(numerals.glance(other))}
+        (cell,) = texts(cells, doubtful[:1])
+        if self._delimiter == "," and numerals.plain(cells) is not None:
+            # Commas between cells go with decimal points, unless some cell says otherwise.
+            marks.add(".")
         if len(marks) == 1:
             return marks.pop()
-        (cell,) = texts(cells, doubtful[:1])
         # A program that writes three decimals writes them on every row.
-        all_alike = len(doubtful) == len(cells) and self._delimiter != ";"
+        all_alike = len(doubtful) == len(cells) and self._delimiter not in (";", ",")
         if "." in cell and all_alike and numerals.plain(cells) is not None:
             self.note(f'read the point in {cell} as a decimal; for thousands, set decimal = ","')
             return "."

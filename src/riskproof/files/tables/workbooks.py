@@ -10,7 +10,14 @@ from typing import Any
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from riskproof.errors import Fault, InputError
-from riskproof.files.tables.grid import Grid, cells_of, check_size, check_unpacked, text_of
+from riskproof.files.tables.grid import (
+    TABLE_BYTES,
+    Grid,
+    cells_of,
+    check_size,
+    check_unpacked,
+    text_of,
+)
 from riskproof.files.tables.names import HEAD_ROWS, header_row, names_any, title_notes
 from riskproof.model.spec import shown, suggestion
 
@@ -18,7 +25,8 @@ WORKBOOK_BYTES = 500_000_000
 SHEET_CELLS = 20_000_000
 
 _DAMAGED = "is damaged, or locked with a password; open it in Excel and save it again"
-_CELL_ADDRESS = re.compile(rb"""\br\s*=\s*["']([A-Za-z]*)(\d+)["']""")
+# The address of a row or a cell that holds something.
+_CELL_ADDRESS = re.compile(rb"""\br\s*=\s*["']([A-Za-z]*)(\d+)["'][^<>]{0,300}+(?<!/)>""")
 
 
 def workbook_grid(data: bytes, sheet: str | None, expected: Sequence[str]) -> Grid:
@@ -44,16 +52,21 @@ def _check_archive(data: bytes) -> None:
                 )
             parts = archive.infolist()
             check_unpacked(sum(part.file_size for part in parts), len(data), WORKBOOK_BYTES)
-            cells = sum(_cells_spanned(archive.read(part)) for part in parts)
+            contents = [archive.read(part) for part in parts]
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
         raise InputError(_DAMAGED) from None
-    if cells > SHEET_CELLS:
+    if sum(map(_cells_spanned, contents)) > SHEET_CELLS:
         raise InputError(
             f"spans more cells than the limit of {SHEET_CELLS:,}; "
             "delete any far-off cells, or save the table as CSV"
         )
+    # A workbook stores a text once, but every cell that shows it is given a copy.
+    shared = (text for part in contents if b"<sst" in part[:1000] for text in part.split(b"<si"))
+    uses = sum(part.count(b't="s"') for part in contents)
+    if uses * max(map(len, shared), default=0) > 2 * TABLE_BYTES:
+        raise InputError("has very long texts among very many cells; save the table as CSV")
 
 
 def _cells_spanned(part: bytes) -> int:
@@ -61,9 +74,8 @@ def _cells_spanned(part: bytes) -> int:
         return 0
     rows, letters = 0, {b"A"}
     for address in _CELL_ADDRESS.finditer(part):
-        if address[1]:
-            rows = max(rows, int(address[2][:12]))
-            letters.add(address[1][:6])
+        rows = max(rows, int(address[2][:12]))
+        letters.add(address[1][:6])
     last = max(letters, key=lambda column: (len(column), column.upper())).upper()
     return rows * sum((letter - 64) * 26**place for place, letter in enumerate(last[::-1]))
 
