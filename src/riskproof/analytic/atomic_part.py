@@ -84,10 +84,12 @@ def _from_claims(streams: Sequence[Stream], claims: Sequence[Atoms], top: float)
             share = np.maximum(1 - np.asarray(other)[..., None], np.maximum(listed, 1e-300))
             law = DiscreteLaw(atoms.values, atoms.chances / share)
             given.append(Stream(count.given_all(share if share.ndim > 1 else share[0]), law))
+    # Atoms that come from another grid are summed afresh each time that it is refined.
+    effort = 1.0 if all(size.is_closed for _, size in streams) else 1 / 8
     try:
-        sums = listed_sum(given, top)
+        sums = listed_sum(given, top, effort)
     except TooManyAtoms:
-        sums = sum_on_unit(given, top)
+        sums = sum_on_unit(given, top, effort)
     sums = sums.where(sums.values > 0)
     whole = chance_of_loss(given)
     beyond = whole - sums.chances.sum(-1)

@@ -44,12 +44,12 @@ def common_unit(values: Array, least: float) -> float | None:
 class _Summer:
     """Adds independent discrete losses directly, up to `top`, within a budget of work."""
 
-    def __init__(self, top: float, floor: float) -> None:
-        self.top, self.floor, self.work = top, floor, 0.0
+    def __init__(self, top: float, floor: float, budget: float) -> None:
+        self.top, self.floor, self.budget = top, floor, budget
 
     def spend(self, work: float) -> None:
-        self.work += work + 2000
-        if self.work > _WORK:
+        self.budget -= work + 2000
+        if self.budget < 0:
             raise TooManyAtoms
 
     def trimmed(self, atoms: Atoms) -> Atoms:
@@ -117,12 +117,13 @@ def _column(chances: Array, at: int) -> Array | float:
     return float(chances[at]) if chances.ndim == 1 else chances[:, at : at + 1]
 
 
-def listed_sum(streams: Sequence[Stream], top: float) -> Atoms:
+def listed_sum(streams: Sequence[Stream], top: float, effort: float = 1.0) -> Atoms:
     """The sum's atoms up to `top`, by direct convolution, which keeps relative precision."""
     claims = [(count, size.atoms(np.inf)) for count, size in streams]
     claims = [(count, atoms.where(atoms.values > 0)) for count, atoms in claims]
     expected = sum(count.mean * atoms.chances.sum(-1, keepdims=True) for count, atoms in claims)
-    summer = _Summer(top * (1 + SAME_AMOUNT), _NEGLIGIBLE * min(float(np.mean(expected)), 1.0))
+    floor = _NEGLIGIBLE * min(float(np.mean(expected)), 1.0)
+    summer = _Summer(top * (1 + SAME_AMOUNT), floor, effort * _WORK)
     total = NOTHING
     for count, atoms in claims:
         if len(atoms.values):
@@ -130,13 +131,13 @@ def listed_sum(streams: Sequence[Stream], top: float) -> Atoms:
     return total
 
 
-def sum_on_unit(streams: Sequence[Stream], top: float) -> Atoms:
+def sum_on_unit(streams: Sequence[Stream], top: float, effort: float) -> Atoms:
     """The same by FFT, on a grid that holds every claim exactly."""
     values = np.concatenate([size.atoms(top).values for _, size in streams])
     start = window_start(streams, 0.0, top) if has_many_claims(streams) else 0.0
     start = min(start, 0.999 * top)
     draws = max(max(np.size(count.mean), np.size(size.mean)) for count, size in streams)
-    unit = common_unit(values, (top - start) / _MOST_CELLS * max(draws / 4, 1))
+    unit = common_unit(values, (top - start) / (effort * _MOST_CELLS) * max(draws / 4, 1))
     if unit is None:
         raise TooManyAtoms
     first = int(start / unit)

@@ -20,6 +20,7 @@ from riskproof.arrays import Value
 from riskproof.metrics.distribution import Distribution
 from riskproof.metrics.losses import LossDistribution
 from riskproof.metrics.metric import CLOSED_FORM, FFT, Estimate, Metric
+from riskproof.metrics.of_loss import exceedance
 from riskproof.terms.piecewise import Piecewise
 
 DEFAULT_ACCURACY = 1e-6
@@ -76,15 +77,17 @@ def _smearing(metric: Metric, law: Distribution, value: float) -> float:
     """What atoms that were too many to list can do to a figure that is read at one point."""
     if metric.kind not in _AT_A_POINT or law.roughness < 1e-12:
         return 0.0
-    if metric.kind == "quantile":
-        moved = abs(float(metric.value(law.nudged(_SMEAR_CELLS))) - value)
-        return min(moved, 4 * law.roughness * value / (1 - (metric.level or 0.0)))
+    chance = exceedance("", value) if metric.kind == "quantile" else metric
     near, far = (
-        float(metric.value(law.nudged(cells)) - metric.value(law.nudged(-cells)))
+        float(chance.value(law.nudged(cells)) - chance.value(law.nudged(-cells)))
         for cells in (_SMEAR_CELLS, 2 * _SMEAR_CELLS)
     )
     # A smooth law puts twice the chance in twice the width, and an atom does not.
-    return min(max(abs(2 * near - far), abs(near) / 8), 2 * law.roughness)
+    doubt = min(max(abs(2 * near - far), abs(near) / 50), 2 * law.roughness)
+    if chance is metric:
+        return doubt
+    moved = abs(float(metric.value(law.nudged(_SMEAR_CELLS))) - value)
+    return moved * min(4 * doubt / max(abs(near), 1e-300), 1.0)
 
 
 @dataclass(eq=False, repr=False)
@@ -114,13 +117,14 @@ class ExactLosses(LossDistribution):
 
     def measure(self, metric: Metric) -> Estimate:
         law = self.law_at(0)
-        closed = law.is_closed or (metric.moments_only and law.has_closed_moments)
+        by_moments = metric.moments_only and law.has_closed_moments
+        closed = law.is_closed or by_moments or metric.is_constant
         engine = self.closed_engine if closed else FFT
         if why := metric.why_infinite(float(law.tail_index)):
             return Estimate.missing(engine, why)
-        estimate = (
-            Estimate(float(metric.value(law)), 0.0, engine) if closed else self._refined(metric)
-        )
+        if not closed:
+            return self._refined(metric)
+        estimate = Estimate(float(metric.value(law)), 0.0, engine)
         return estimate if math.isfinite(estimate) else Estimate.missing(engine, metric.undefined)
 
     def _refined(self, metric: Metric) -> Estimate:

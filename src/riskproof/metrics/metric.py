@@ -42,6 +42,8 @@ class Metric:
     scale: float = 0.0
     moments_only: bool = False
     undefined: str = "undefined, because there is never a loss"
+    # The contract fixes it, whatever the loss.
+    is_constant: bool = False
     # For a quotient, what it divides by.
     divisor: "Metric | None" = None
 

@@ -30,6 +30,7 @@ def _expected(name: str, function: Piecewise, scale: float) -> Metric:
         "amount",
         order=1 if function.final_slope else 0,
         scale=scale,
+        is_constant=function.is_constant,
     )
 
 

@@ -16,10 +16,10 @@ _PLAIN_WORDS = {
     "tuple_type": "must be a list in square brackets",
     "string_type": "must be text in quotes",
     "bool_type": "must be true or false, without quotes",
-    "model_type": "must be a table of keys, such as { key = value }",
-    "dict_type": "must be a table of keys, such as { key = value }",
+    "model_type": "must be a table of keys, such as {{ key = value }}",
+    "dict_type": "must be a table of keys, such as {{ key = value }}",
     "too_short": "has too few items; it needs at least {min_length}",
-    "too_long": "has too many items; the limit is {max_length}",
+    "too_long": "has too many items; the limit is {max_length:,}",
 }
 
 
