@@ -65,7 +65,9 @@ def flows_by_hand(treaty, ceded, pattern):
         commission = commission + profit["share"] * np.maximum(left, 0)
     premium = rated
     for used, price in enumerate(treaty.get("reinstatements", [])):
-        premium = premium + price * deposit * layer(ceded / treaty["share"] / treaty["limit"], used, 1)
+        premium = premium + price * deposit * layer(
+            ceded / treaty["share"] / treaty["limit"], used, 1
+        )
     early = factor(treaty.get("premium_payments", {"times": [0], "shares": [1]}))
     late = factor(pattern)
     received = deposit * early + (premium - deposit) * late

@@ -25,8 +25,6 @@ ROUNDING_SHARE = 2e-12
 _SERVED = 0.98
 # Survival below this share of a window's largest is rounding noise.
 _FAINT = 1e-12
-# Vectors longer than this are read from one window, as another grid is when it takes in this law.
-_FEW_POINTS = 64
 # A window for many posterior draws is large, so only the nearest few are kept.
 _WINDOWS_KEPT = 3
 
@@ -34,6 +32,12 @@ _WINDOWS_KEPT = 3
 def _row(value: Value) -> Value:
     """A count's column of draws, as a law's row of them."""
     return value[..., 0] if np.ndim(value) else value
+
+
+def _is_grid(edges: Array) -> bool:
+    """Whether these are many edges, about evenly spaced."""
+    span = edges[-1] - edges[0] if len(edges) > 64 else 0.0
+    return bool(0 < span < np.inf and edges[len(edges) // 2] - edges[0] > 0.4 * span)
 
 
 @dataclass
@@ -128,8 +132,8 @@ class Compound(Distribution):
         return survival
 
     def areas(self, edges: Array) -> Array:
-        if len(edges) > _FEW_POINTS and 0 < edges[-1] < np.inf:
-            return self._many_areas(np.minimum(edges, self.top))
+        if _is_grid(edges):
+            return self._grid_areas(np.minimum(edges, self.top))
         limited = self._by_window(
             lambda index, x: self._window(index).limited_mean(x),
             edges,
@@ -139,7 +143,8 @@ class Compound(Distribution):
         with np.errstate(invalid="ignore"):
             return np.where(edges[:-1] < self.top, limited[..., 1:] - limited[..., :-1], 0.0)
 
-    def _many_areas(self, edges: Array) -> Array:
+    def _grid_areas(self, edges: Array) -> Array:
+        """Another grid takes in this law from one window, so that its cells join up."""
         index = self._index(edges[-1])
         while self._is_faint(index):
             index -= 1
@@ -227,7 +232,7 @@ class Compound(Distribution):
         return int(self._indices(np.array(x)))
 
     def _by_window(self, read: Callable[[int, Array], Array], x: Array, wanted: Array) -> Array:
-        """Read each wanted amount from its own window, down to a few below the widest."""
+        """Read each wanted amount from its own window."""
         values = np.zeros((*np.shape(self.mean), len(x)))
         places = np.flatnonzero(wanted)
         if not len(places):
@@ -235,7 +240,7 @@ class Compound(Distribution):
         indices = self._indices(x[places])
         widest = int(indices.max())
         # Below window 0 only a lone amount is worth a grid of its own.
-        narrowest = max(widest - 4, int(indices.min()), min(widest, 0) - 1)
+        narrowest = max(int(indices.min()), min(widest, 0) - 1)
         for index in range(narrowest, widest + 1):
             at = places[np.maximum(indices, narrowest) == index] if narrowest < widest else places
             if len(at):

@@ -7,8 +7,8 @@ the Poisson, and -1 / m the binomial with m trials (Heckman and Meyers 1983).
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from riskproof.analytic import complex_math
 from riskproof.arrays import Array, Value
 from riskproof.model.coverage import Coverage
 from riskproof.model.frequencies import Binomial, FixedCount, NegativeBinomial
@@ -57,12 +57,10 @@ class Count:
             return self.mean * step
         contagion = np.where(self.contagion == 0, 1e-100, self.contagion)
         inner = -contagion * self.mean * step
-        if not np.iscomplexobj(inner):
-            inner = np.maximum(inner, -1.0)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            logarithm = special.log1p(inner)
-        # A log of minus infinity would turn to NaN in complex arithmetic.
-        return np.where(np.isfinite(logarithm), logarithm, -1e4) / -contagion
+        if np.iscomplexobj(inner):
+            return complex_math.log1p(inner) * (-1 / contagion)
+        with np.errstate(divide="ignore"):
+            return np.maximum(np.log1p(np.maximum(inner, -1.0)), -1e4) / -contagion
 
     def copies(self, count: int) -> "Count":
         """The sum of this many independent counts."""

@@ -9,7 +9,6 @@ from riskproof.analytic.quantity import NeedsJointLaw, Quantity
 from riskproof.analytic.refine import DEFAULT_ACCURACY, ExactLosses
 from riskproof.metrics.losses import LossDistribution
 from riskproof.metrics.metric import CLOSED_FORM, ENUMERATION
-from riskproof.metrics.samples import ListedYears
 from riskproof.model.model import Model
 from riskproof.terms.views import View
 
@@ -40,8 +39,8 @@ class ExactEngine:
 
     def losses(self, view: View) -> LossDistribution:
         quantity = self.quantity(view)
-        if table := quantity.year_table:
-            return ListedYears(quantity.by_year(), table.weights)
+        if quantity.year_table:
+            return quantity.listed_years()
         self.laws.law(quantity, 0)
         return ExactLosses(
             partial(self.laws.law, quantity), self.accuracy, _closed_engine(quantity)

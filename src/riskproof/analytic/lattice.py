@@ -11,8 +11,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, special
+from numpy import fft
 
+from riskproof.analytic.complex_math import expm1
 from riskproof.analytic.counts import ONE, Count
 from riskproof.arrays import Array, Value
 from riskproof.metrics.distribution import Distribution
@@ -39,7 +40,7 @@ def _tilt(cells: int) -> tuple[Array, Array, Array]:
     """The damping of each cell, and log z and z - 1 at each frequency of the transform."""
     length = _PADDING * cells
     log_z = -(_TILT + 2j * np.pi * np.arange(length // 2 + 1)) / length
-    return np.exp(-_TILT / length * np.arange(cells)), log_z, special.expm1(log_z)
+    return np.exp(-_TILT / length * np.arange(cells)), log_z, expm1(log_z)
 
 
 def _transform(survival: Array, cells: int) -> Array:
@@ -54,18 +55,11 @@ def _cell_survival(size: Distribution, step: float, cells: int) -> Array:
     return size.areas(step * np.arange(reached + 1.0)) / step
 
 
-def _expm1(exponent: Array) -> Array:
-    # NumPy's complex expm1 is only exp - 1, which is faster and enough once losses are common.
-    if exponent.real.min(axis=-1).max() > -0.05:
-        return special.expm1(exponent)
-    return np.exp(exponent) - 1 if exponent.ndim == 1 else special.expm1(exponent)
-
-
 def _invert(exponent: Array, first: int, cells: int) -> Array:
     damping, log_z, z_less_one = _tilt(cells)
     if first:
         exponent = exponent - first * log_z
-    return fft.irfft(_expm1(exponent) / z_less_one, _PADDING * cells)[..., :cells] / damping
+    return fft.irfft(expm1(exponent) / z_less_one, _PADDING * cells)[..., :cells] / damping
 
 
 def sum_survival(

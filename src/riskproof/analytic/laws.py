@@ -72,12 +72,12 @@ def _expected(source: Source, amount: object) -> Value:
     return source.size.expect(amount) if source.size else source.row_chances @ amount
 
 
-def _claim(source: Source, amount: Value) -> Distribution:
+def claim_law(source: Source, amount: Value) -> Distribution:
     if source.size is not None:
         return source.size.transformed(amount)
     if source.table is None:
         return DiscreteLaw.of(amount, source.row_chances)
-    return DiscreteLaw.of(Quantity({source: amount}).by_year(), source.table.weights)
+    return amount.years.law
 
 
 def _pooled(streams: Sequence[Stream], contagion: float) -> Stream:
@@ -104,7 +104,7 @@ class _Sum:
         streams = []
         shocked: dict[Hashable, tuple[float, list[Stream]]] = {}
         for source, amount in self.quantity.sums.items():
-            stream = Stream(source.count.copies(source.copies), _claim(source, amount))
+            stream = Stream(source.count.copies(source.copies), claim_law(source, amount))
             link = source.link
             if stream.size.top <= 0:
                 continue

@@ -10,6 +10,9 @@ from riskproof.arrays import SAME_AMOUNT, Array, Value
 from riskproof.metrics.distribution import Atoms, Distribution
 from riskproof.terms.piecewise import IDENTITY, Piecewise
 
+# Layers this thin beside their height would be lost in rounding as differences of areas.
+_SLIVER = 1e-7
+
 
 class Crossing(NamedTuple):
     """Where the function passes a height: at `x` at the band's foot, moving by `run` per unit."""
@@ -129,6 +132,9 @@ class Transformed(Distribution):
                     continue
                 order = slice(None, None, int(sign))
                 x = np.maximum(start + run * (y - band.low), 0)[order]
+                if not squares and np.max(x[1:] - x[:-1]) < _SLIVER * x[0]:
+                    within += sign * np.diff(y) * self.inner.survival((x[1:] + x[:-1]) / 2)[..., order]
+                    continue
                 part = self.inner.areas(x)
                 if squares:
                     if (inner := self.inner.square_areas(x)) is None:

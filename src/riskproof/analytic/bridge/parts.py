@@ -9,7 +9,7 @@ import numpy as np
 from riskproof.analytic.atoms import common_unit
 from riskproof.analytic.bridge.specs import Named, named_claim
 from riskproof.analytic.counts import Count
-from riskproof.analytic.laws import _claim as claim_law
+from riskproof.analytic.laws import claim_law
 from riskproof.analytic.quantity import Quantity
 from riskproof.metrics.distribution import Atoms, Distribution
 from riskproof.metrics.mixture import MixtureLaw
