@@ -5,6 +5,8 @@ from xml.etree import ElementTree
 import pytest
 
 import riskproof as rp
+from riskproof.report.memo import sections
+from riskproof.studies.findings import Findings
 
 # Markup, a formula, terminal markup, mathematics, a hidden legend entry and Excel's rich text.
 AWKWARD = ("<b>A&B</b>", "=1+1", "[red]", "$x^$", "_hidden", "<r>&</r>")
@@ -47,6 +49,13 @@ class Page(HTMLParser):
 
 
 @pytest.fixture
+def without_studies(monkeypatch):
+    """Spares a test the seconds that the cross-check and the sensitivity study take."""
+    for study in ("cross_check", "sensitivity_findings"):
+        monkeypatch.setattr(sections, study, lambda _: Findings())
+
+
+@pytest.fixture
 def page_of(tmp_path):
     def read(result):
         result.save(tmp_path / "report.html")
@@ -68,3 +77,12 @@ def awkward():
     treaties = [rp.QuotaShare(name=n, share=0.2, premium=40, interest=0) for n in AWKWARD[:4]]
     title = "</title><script>alert(1)</script> \x1b[31m {{ 7 * 7 }}"
     return rp.run(rp.Model(title=title, coverages=coverages, treaties=treaties))
+
+
+@pytest.fixture(scope="session")
+def uncertain():
+    """A ceded loss of 100, with chance p from beta(2, 3), for 50. The ERD at a draw is p."""
+    chance = rp.Binomial(probability=rp.Beta(a=2, b=3, scale=1))
+    book = rp.Coverage(name="book", frequency=chance, severity=rp.Fixed(value=200))
+    half = rp.QuotaShare(name="half", share=0.5, premium=50, interest=0)
+    return rp.run(rp.Model(coverages=[book], treaties=[half], thresholds=rp.Thresholds(erd=0.5)))

@@ -149,11 +149,13 @@ def test_report_loads_with_no_error_and_no_request(browser, report):
     assert_clean(browser.visit(report))
 
 
+@pytest.mark.usefixtures("without_studies")
 def test_awkward_names_run_nothing(browser, awkward, tmp_path):
     awkward.save(tmp_path / "awkward.html")
     assert_clean(browser.visit(tmp_path / "awkward.html"))
 
 
+@pytest.mark.usefixtures("without_studies")
 def test_long_names_stay_on_the_printed_page(browser, tmp_path):
     coverage = rp.Coverage(name="c" * 200, annual_loss=rp.Lognormal(mean=1e10, cv=1))
     treaty = rp.QuotaShare(name="t" * 200, share=0.5, premium=6e9, interest=0)

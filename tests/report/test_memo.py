@@ -1,7 +1,9 @@
 """What the HTML report says."""
 
 import hashlib
+import os
 import re
+import time
 
 import pytest
 import scipy.stats
@@ -9,8 +11,10 @@ from places import EXAMPLES
 
 import riskproof as rp
 from riskproof.report import formats
-from riskproof.report.memo import optional, pictures
+from riskproof.report.memo import pictures, sections
 from riskproof.report.provisions import treaty_table
+from riskproof.report.reproduction import model_script
+from riskproof.studies.findings import Findings, Verdict
 
 BOOK = rp.Coverage(name="book", annual_loss=rp.Discrete(values=[50, 200], probabilities=[0.8, 0.2]))
 PRICED = {"name": "deal", "premium": 100, "interest": 0.04}
@@ -45,7 +49,12 @@ def test_the_catastrophe_layer_of_the_paper(page_of):
     assert hashlib.sha256(path.read_bytes()).hexdigest() in reproduction
     assert "riskproof run cat_layer.toml --seed 7" in reproduction
     assert f"riskproof {rp.__version__}" in reproduction
-    assert "could not be computed" not in page.html
+    assert "The engines agree" in page.sections["conclusions"]
+    assert "Simulation" in page.sections["check"]
+    assert "what would turn it" in page.sections["sensitivity"]
+    for title in ("Annual loss", "reinsurer's gain", "exceeds each amount", "simulated years"):
+        assert any(title in plot for plot in page.plots)
+    assert page.omissions == 0
 
 
 @pytest.mark.parametrize(
@@ -66,6 +75,7 @@ def test_the_catastrophe_layer_of_the_paper(page_of):
         ),
     ],
 )
+@pytest.mark.usefixtures("without_studies")
 def test_screening_stops_at_the_step_that_settles(treaty, answers, page_of):
     steps = [row for row in page_of(run(treaty)).rows if len(row) == 3 and row[1].endswith("?")]
     assert [row[2][: len(start)] for row, start in zip(steps, answers, strict=True)] == answers
@@ -89,6 +99,7 @@ def test_every_term_of_a_treaty_is_put_in_words():
         "premium_payments": {"times": [0.25], "shares": [1]},
         "loss_payments": {"times": [4, 5], "shares": [0.7, 0.3]},
         "adjustment_time": 6,
+        "expense_load": 0.07,
     }
     # A term that is added to a treaty must be added here, and so to the report.
     others = {"name", "type", "covers", "priority", "aggregate_limit"}
@@ -96,15 +107,17 @@ def test_every_term_of_a_treaty_is_put_in_words():
     model = rp.Model(coverages=[BOOK], treaties=[rp.Excess(name="deal", **terms)])
     words = " ".join(str(row[1]) for row in treaty_table(model, model.treaties[0]).rows)
     stated = "35% 11 12 13 36 100% 55% 14 1.5% 61% 62% 63% 164% 125% 15 16 17% 41% 32% 51% 22% 18%"
-    stated += " 19% 0.25 4 5 70% 30% 4.3 6"
+    stated += " 19% 0.25 4 5 70% 30% 4.3 6 7%"
     assert set(re.findall(r"\d+(?:\.\d+)?%?", words)) >= set(stated.split())
 
 
+@pytest.mark.usefixtures("without_studies")
 def test_a_threshold_that_departs_from_custom_is_pointed_out(page_of):
     page = page_of(run(thresholds=rp.Thresholds(ead_ratio=0.5)))
     assert "below 50% (the default is 30%)" in page.sections["assumptions"]
 
 
+@pytest.mark.usefixtures("without_studies")
 def test_the_script_of_a_python_model_gives_its_figures_again(page_of):
     claims = rp.Coverage(
         name="it's",
@@ -123,6 +136,24 @@ def test_the_script_of_a_python_model_gives_its_figures_again(page_of):
     assert names["result"].figures == result.figures
 
 
+@pytest.mark.parametrize("name", ["captive_pool", "funding_physicians", "funding_workers_comp"])
+def test_a_script_builds_the_same_model(name):
+    model, names = rp.load(EXAMPLES / f"{name}.toml"), {}
+    exec(model_script(model), names)
+    assert names["model"] == model
+
+
+@pytest.mark.usefixtures("without_studies")
+def test_ratemaking_with_no_coverage(page_of):
+    funding = rp.load(EXAMPLES / "funding_physicians.toml")
+    assert not funding.coverages
+    result = rp.run(funding)
+    page = page_of(result)
+    assert all(table.title in page.sections["exhibits"] for table in result.exhibits)
+    assert "tests" not in page.sections and page.omissions == 0
+
+
+@pytest.mark.usefixtures("without_studies")
 def test_bulk_data_is_named_by_its_hash(page_of):
     def reproduction(last):
         loss = rp.Empirical(values=[*range(999), last])
@@ -149,6 +180,7 @@ def test_a_result_read_back_still_makes_a_report(page_of, tmp_path):
     assert "does not hold its model" in page.sections["assumptions"]
 
 
+@pytest.mark.usefixtures("without_studies")
 def test_a_plot_that_fails_costs_only_itself(page_of, monkeypatch):
     monkeypatch.setattr(pictures, "loss_plot", lambda *_: 1 / 0)
     page = page_of(run())
@@ -156,8 +188,50 @@ def test_a_plot_that_fails_costs_only_itself(page_of, monkeypatch):
     assert any("exceeds each amount" in plot for plot in page.plots)
 
 
-def test_extras_stop_when_their_time_is_spent(page_of, monkeypatch):
-    monkeypatch.setattr(optional, "EXTRA_SECONDS", 0)
+@pytest.mark.usefixtures("without_studies")
+def test_a_study_that_fails_costs_only_itself(page_of, monkeypatch):
+    monkeypatch.setattr(sections, "cross_check", lambda _: 1 / 0)
+    page = page_of(run())
+    assert "The cross-check could not be computed" in page.sections["check"]
+    assert page.omissions == 1
+
+
+@pytest.mark.usefixtures("without_studies")
+def test_engines_that_disagree_reach_the_conclusions(page_of, monkeypatch):
+    verdict = Verdict("total", "engines_agree", False, "Cross-check: FAILS. 1 of 9 disagree.")
+    monkeypatch.setattr(sections, "cross_check", lambda _: Findings(verdicts=(verdict,)))
+    assert re.search(r"Fails.*1 of 9 disagree", page_of(run()).sections["conclusions"], re.DOTALL)
+
+
+@pytest.mark.usefixtures("without_studies")
+def test_priors_and_the_posterior_are_reported(page_of, uncertain):
+    page = page_of(uncertain)
+    assert "probability with prior beta (a 2, b 3" in page.sections["assumptions"]
+    assert "book.frequency.probability" in page.sections["priors"]
+    assert any("ERD under each of" in plot for plot in page.plots)
+    assert "posterior draws" in page.sections["reproduction"]
+    assert page.omissions == 0
+
+
+@pytest.mark.usefixtures("without_studies")
+def test_data_is_hashed_only_as_the_run_read_it(page_of, tmp_path):
+    claims, model = tmp_path / "claims.csv", tmp_path / "model.toml"
+    claims.write_bytes(b"Loss\n10\n30\n")
+    model.write_text(
+        '[[coverage]]\nname = "a"\n'
+        'annual_loss = { family = "empirical", file = "claims.csv", column = "Loss" }\n'
+    )
+    result = rp.run(model)
+    assert ["claims.csv", hashlib.sha256(b"Loss\n10\n30\n").hexdigest()] in page_of(result).rows
+    os.utime(claims, (time.time() + 5,) * 2)
+    assert ["claims.csv", "none: the file has changed since the run read it"] in page_of(
+        result
+    ).rows
+
+
+@pytest.mark.usefixtures("without_studies")
+def test_plots_stop_when_their_time_is_spent(page_of, monkeypatch):
+    monkeypatch.setattr(pictures, "PLOTTING_SECONDS", 0)
     page = page_of(run())
     assert page.plots == []
     assert "to keep this report quick" in page.sections["tests"]

@@ -92,6 +92,36 @@ def test_gain_with_break_even_and_the_ten_ten_point():
     assert line(axes, "10-10 point")[0] == pytest.approx([400, -20])
 
 
+@pytest.mark.parametrize("exposure", [2, 40])
+def test_exposure_curve_is_the_binomial_formula(exposure):
+    frequency, severity = rp.Binomial(probability=0.1), rp.Fixed(value=1)
+    units = rp.Coverage(name="units", exposure=exposure, frequency=frequency, severity=severity)
+    axes = rp.plot(units, "exposure").axes[0]
+    counts, ratios = line(axes, "Computed").T
+    assert counts == pytest.approx(counts.round()) and min(ratios) < 0.3 < max(ratios)
+    for count, ratio in zip(counts.round(), ratios, strict=True):
+        claims = np.arange(count + 1)
+        ead = scipy.stats.binom.pmf(claims, count, 0.1) @ np.maximum(claims - 0.1 * count, 0)
+        assert ratio == pytest.approx(ead / (0.1 * count))
+    assert line(axes, "Passes below")[0, 1] == 0.3
+
+
+def test_the_posterior_of_the_erd(uncertain):
+    shares, edges, _ = rp.plot(uncertain, "posterior").axes[0].patches[0].get_data()
+    # Kolmogorov's 99.9% bound for 4,000 draws.
+    assert shares.cumsum() == pytest.approx(scipy.stats.beta.cdf(edges[1:], 2, 3), abs=0.031)
+
+
+def test_a_check_is_plotted_from_its_own_sample():
+    years = np.random.default_rng(1).choice([0, 100, 400], 1234, p=[0.6, 0.3, 0.1])
+    figure = rp.plot(rp.check(book(LUMPY), sample=years), "sample")
+    assert "1,234" in figure.get_suptitle()
+
+
+def test_sensitivities_are_plotted_from_a_model():
+    assert "what would turn it" in rp.plot(CAT_LAYER, "sensitivity").axes[0].get_title("left")
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -100,6 +130,7 @@ def test_gain_with_break_even_and_the_ten_ten_point():
         (("gain", "storm"), "must name a treaty with a premium"),
         (("gain", "cat", "net"), "does not apply"),
         (("posterior",), "no prior"),
+        (("exposure",), "none to vary"),
     ],
 )
 def test_a_plot_that_cannot_be_drawn_says_why(arguments, message):

@@ -1,6 +1,8 @@
 """The Excel and CSV files, read back and held to the JSON."""
 
 import csv
+import math
+import re
 
 import openpyxl
 import pytest
@@ -8,6 +10,14 @@ from places import EXAMPLES
 
 import riskproof as rp
 from riskproof.studies.table import Cell, Table
+
+FUNCTIONS = {
+    "SUM": lambda *values: sum(values),
+    "MIN": lambda *values: min(values),
+    "MAX": lambda *values: max(values),
+    "SQRT": math.sqrt,
+    "ROUND": round,
+}
 
 
 def rows_of(sheet):
@@ -45,6 +55,44 @@ def test_figures_match_the_json(example, cli, tmp_path):
             {k: "" if v is None else str(v) for k, v in f.items()} for f in stored["figures"]
         ]
         assert list(csv.DictReader(file)) == as_text
+
+
+def recalculated(sheet, cell):
+    """A cell's value from the sheet's typed numbers alone, as a spreadsheet would work it out."""
+    if cell.data_type != "f":
+        return cell.value
+
+    def looked_up(match):
+        cells = [c for row in sheet[match[0]] for c in row] if match[1] else [sheet[match[0]]]
+        values = [recalculated(sheet, one) for one in cells]
+        return "*" * bool(match[1]) + f"({', '.join(map(repr, values))}{',' * bool(match[1])})"
+
+    source = re.sub(r"[A-Z]+\d+(:[A-Z]+\d+)?", looked_up, cell.value[1:]).replace("^", "**")
+    return eval(source, dict(FUNCTIONS))
+
+
+@pytest.mark.parametrize("example", ["funding_physicians", "funding_workers_comp", "net_cost"])
+def test_exhibits_match_the_json_and_their_formulas_are_live(example, cli, tmp_path):
+    path = tmp_path / "book.xlsx"
+    exhibits = cli("run", EXAMPLES / f"{example}.toml", "--json", "--report", path).json["exhibits"]
+    sheets = {sheet["A1"].value: sheet for sheet in openpyxl.load_workbook(path)}
+    cached, live = openpyxl.load_workbook(path, data_only=True), 0
+    for exhibit in exhibits:
+        sheet = sheets[exhibit["title"]]
+        assert [cell.value or "" for cell in sheet[3]] == exhibit["columns"]
+        for at, (row, formats) in enumerate(zip(exhibit["rows"], exhibit["formats"], strict=True)):
+            for cell, value, (_, _, formula) in zip(sheet[at + 4], row, formats, strict=True):
+                if not isinstance(value, float):
+                    assert (cell.value or "") == ("n/a" if value is None else value)
+                    continue
+                assert (cell.data_type == "f") == bool(formula)
+                for found in (
+                    recalculated(sheet, cell),
+                    cached[sheet.title][cell.coordinate].value,
+                ):
+                    assert found == pytest.approx(value, rel=1e-12, abs=1e-7)
+                live += bool(formula)
+    assert live > 5
 
 
 def test_numbers_are_numbers_with_formats(tmp_path):

@@ -1,5 +1,7 @@
 """Plots, as matplotlib figures."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Literal, get_args
 
 from riskproof.api.running import ModelLike, analysed, chosen_view
@@ -10,13 +12,18 @@ from riskproof.model.treaties import Reinsurance
 from riskproof.report.result import Result
 from riskproof.studies.analysis import Analysis
 from riskproof.studies.figures import tested_treaties
+from riskproof.studies.findings import Findings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 __all__ = ["plot"]
 
-Kind = Literal["loss", "exceedance", "gain", "posterior"]
+Kind = Literal["loss", "exceedance", "gain", "exposure", "posterior", "sample", "sensitivity"]
+_TAKE_A_VIEW = ("loss", "posterior", "sample")
+_TAKE_A_SUBJECT = (*_TAKE_A_VIEW, "exceedance", "gain")
+# These are drawn from a study's findings, which a result may already hold.
+_STUDIES = ("sample", "sensitivity")
 
 
 def plot(
@@ -31,38 +38,68 @@ def plot(
     """
     if kind not in get_args(Kind):
         raise InputError(f"kind: {shown(kind)} is unknown; {suggestion(kind, get_args(Kind))}")
+    for name, given, kinds in (("subject", subject, _TAKE_A_SUBJECT), ("view", view, _TAKE_A_VIEW)):
+        if given is not None and kind not in kinds:
+            raise InputError(f"{name}: does not apply to the {kind} plot; leave it out")
+    if isinstance(source, Result) and _holds_study(source, kind) and subject is view is None:
+        return _of_study(kind, source)
+    with _analysis_of(source) as analysis:
+        if not analysis.model.coverages:
+            raise InputError("the model has no coverage, so there is no loss to plot")
+        if kind in _STUDIES:
+            return _of_study(kind, _study(analysis, kind, subject, view))
+        return _of_model(analysis, kind, subject, view)
+
+
+def _holds_study(result: Result, kind: str) -> bool:
+    if kind == "sample":
+        return "check" in result.run
+    return kind == "sensitivity" and any(table.key.startswith(kind) for table in result.exhibits)
+
+
+@contextmanager
+def _analysis_of(source: Result | ModelLike) -> Iterator[Analysis]:
     if not isinstance(source, Result):
         with analysed(source, {}) as analysis:
-            return _of_model(analysis, kind, subject, view)
-    if source._analysis is None:
+            yield analysis
+    elif source._analysis is None:
         raise InputError("this result does not hold its model; plot the model, or a run of it")
-    return _of_model(source._analysis, kind, subject, view)
+    else:
+        yield source._analysis
+
+
+def _study(analysis: Analysis, kind: str, subject: str | None, view: str | None) -> Findings:
+    from riskproof.studies.crosscheck import cross_check
+    from riskproof.studies.sensitivity import sensitivity_findings
+
+    if kind == "sensitivity":
+        return sensitivity_findings(analysis, seconds=float("inf"))
+    whole = subject is view is None
+    return cross_check(analysis, None if whole else [chosen_view(analysis, subject or TOTAL, view)])
+
+
+def _of_study(kind: str, findings: Findings) -> "Figure":
+    from riskproof.report.plots.sample import sample_plot
+    from riskproof.report.plots.sensitivity import sensitivity_plot
+
+    return sample_plot(findings) if kind == "sample" else sensitivity_plot(findings)
 
 
 def _of_model(analysis: Analysis, kind: str, subject: str | None, view: str | None) -> "Figure":
-    from riskproof.report.plots import exceedance, gain, loss, posterior
+    from riskproof.report.plots import exceedance, exposure, gain, loss, posterior
 
-    if not analysis.model.coverages:
-        raise InputError("the model has no coverage, so there is no loss to plot")
+    if kind == "exposure":
+        return exposure.exposure_plot(analysis)
     if kind == "gain":
-        _refuse(kind, view=view)
         return gain.gain_plot(analysis, _tested_treaty(analysis, subject))
-    if kind == "posterior" and subject is None and tested_treaties(analysis.model):
+    if kind == "posterior" and subject is view is None and tested_treaties(analysis.model):
         subject = _tested_treaty(analysis, None).name
-    if kind == "exceedance":
-        _refuse(kind, view=view)
     draw = {
         "loss": loss.loss_plot,
         "exceedance": exceedance.exceedance_plot,
         "posterior": posterior.posterior_plot,
     }[kind]
     return draw(analysis, chosen_view(analysis, subject or TOTAL, view))
-
-
-def _refuse(kind: str, **given: str | None) -> None:
-    for name, value in given.items():
-        if value is not None:
-            raise InputError(f"{name}: does not apply to the {kind} plot; leave it out")
 
 
 def _tested_treaty(analysis: Analysis, name: str | None) -> Reinsurance:
@@ -72,7 +109,6 @@ def _tested_treaty(analysis: Analysis, name: str | None) -> Reinsurance:
     if name is None and len(treaties) == 1:
         return next(iter(treaties.values()))
     if name not in treaties:
-        raise InputError(
-            f"subject: must name a treaty with a premium; {suggestion(name, treaties)}"
-        )
+        cure = suggestion(name, treaties)
+        raise InputError(f"subject: must name a treaty with a premium; {cure}")
     return treaties[name]

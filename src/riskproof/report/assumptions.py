@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
 from typing import Any
 
 from riskproof.model.coverage import Coverage
 from riskproof.model.dependence import Dependence, Elliptical, GumbelCopula, Shock
 from riskproof.model.events import Events, YearTable
+from riskproof.model.experience import Experience
 from riskproof.model.family import Family
 from riskproof.model.model import Model, Thresholds
 from riskproof.model.severities import Discrete, Fixed, FromScipy, Listed, Mixture, Spliced
@@ -27,7 +29,7 @@ _FAMILY_NAMES = {
 
 def number(value: float) -> str:
     """An input with the digits that it was given, not rounded as a result is."""
-    return f"{value:,.15g}" if abs(value) >= 1e9 else f"{value:,.10g}"
+    return f"{Decimal(f'{value:.15g}' if abs(value) >= 1e9 else f'{value:.10g}'):,f}"
 
 
 def percent(value: float) -> str:
@@ -107,6 +109,21 @@ def _events_words(events: Events) -> str:
     return f'Column "{events.column}" of a table of {source}{scaled}.'
 
 
+def _experience_words(experience: Experience) -> Iterator[str]:
+    if experience.exposures:
+        claims, exposure = experience.claim_counts().sum(), math.fsum(experience.exposures)
+        immature = ", not all fully reported" if min(experience.reported, default=1) < 1 else ""
+        pooled = ", partly pooled with a group" if experience.is_pooled else ""
+        yield f"{number(claims)} claims on a past exposure of {number(exposure)}{immature}{pooled}"
+    if listing := experience.listing:
+        count = len(experience.observed().amounts)
+        what = "loss ratios" if experience.loss_ratios else "losses"
+        above = f" above {number(listing.threshold)}" if listing.threshold else ""
+        trend = f", trended at {percent(listing.trend)} a year" if listing.trend else ""
+        premium = f", at a premium of {number(experience.premium)}" if experience.premium else ""
+        yield f"{count:,} past {what}{above}{trend}{premium}"
+
+
 def _source(coverage: Coverage) -> Iterator[str]:
     names = {"frequency": "Claims a year per unit", "severity": "Size", "annual_loss": "Whole year"}
     for key, family in coverage.families().items():
@@ -116,7 +133,7 @@ def _source(coverage: Coverage) -> Iterator[str]:
     if coverage.rating:
         yield f'From the rating "{coverage.rating}".'
     if coverage.experience:
-        yield "Fitted to experience."
+        yield f"Fitted to {'; and '.join(_experience_words(coverage.experience))}."
     if coverage.inflation:
         yield f"Inflated by {percent(coverage.inflation)}."
 

@@ -103,6 +103,8 @@ def _premium_terms(treaty: Reinsurance) -> Provisions:
         when = "in step with the losses" if time is None else _when(time)
         yield "Adjustments", f"Changes to premium and commission settle {when}."
     yield "Interest", f"{percent(treaty.interest or 0)} a year, in every scenario."
+    if treaty.expense_load is not None:
+        yield "Reinsurer's expenses", f"{percent(treaty.expense_load)} of premium, in no test."
 
 
 def _commission_terms(treaty: Reinsurance) -> Provisions:

@@ -2,17 +2,17 @@
 
 import dataclasses
 import hashlib
-import math
 import platform
+import re
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from riskproof.model.model import Origin
+from riskproof.model.model import Model, Origin
 from riskproof.model.severities import FromScipy
 from riskproof.model.spec import Spec
 from riskproof.report.assumptions import scipy_words
@@ -29,7 +29,7 @@ def settings_table(run: Mapping[str, Any], analysis: Analysis | None) -> Table:
     rows = [
         (_RUN_NAMES.get(key, key.replace("_", " ").capitalize()), _setting(key, value))
         for key, value in run.items()
-        if key != "versions"
+        if not isinstance(value, Mapping | list)
     ]
     versions = dict(run.get("versions", {}))
     # Without an analysis the run may have been made elsewhere, and only its own record counts.
@@ -60,7 +60,7 @@ def hashes_table(analysis: Analysis) -> Table:
 
 def _file_hash(path: Path, origin: Origin) -> str:
     try:
-        if path.stat().st_mtime > getattr(origin, "read_at", math.inf):
+        if path.stat().st_mtime > origin.read_at:
             return "none: the file has changed since the run read it"
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
@@ -90,14 +90,18 @@ def command(analysis: Analysis) -> str:
 
 
 def script(analysis: Analysis) -> str:
-    """For a model that was built in Python. Bulk data is named by its hash, not printed."""
-    model = _source(analysis.model, "")
+    """For a model that was built in Python."""
     options = [f"{name}={value!r}" for name, value in _options(analysis).items()]
     options += ["posterior=posterior"] * (analysis.settings.posterior is not None)
-    imports = ["from math import inf"] * ("=inf" in model)
-    imports += ["import scipy.stats"] * ("scipy.stats." in model)
-    lines = [*imports, "import riskproof as rp", "", f"model = {model}"]
-    return "\n".join([*lines, f"result = rp.run(model, {', '.join(options)})"])
+    return f"{model_script(analysis.model)}\nresult = rp.run(model, {', '.join(options)})"
+
+
+def model_script(model: Model) -> str:
+    """The Python that builds it. Bulk data is named by its hash, not printed."""
+    source = _source(model, "")
+    imports = [f"from math import {x}" for x in ("inf", "nan") if re.search(rf"\b{x}\b", source)]
+    imports += ["import scipy.stats"] * ("scipy.stats." in source)
+    return "\n".join([*imports, "import riskproof as rp", "", f"model = {source}"])
 
 
 def _source(value: Any, indent: str) -> str:
@@ -126,14 +130,16 @@ def _is_bulk(values: Any) -> bool:
 def _layout(value: Any) -> tuple[str, list[tuple[str, Any]], str] | None:
     """How a container opens, its parts with what precedes each, and how it closes."""
     if isinstance(value, Spec) or dataclasses.is_dataclass(value):
-        return f"rp.{type(value).__name__}(", [(f"{k}=", v) for k, v in _arguments(value)], ")"
+        # Its parts are written as a model file has them, since not every class is public.
+        opening = "rp.Model(" if isinstance(value, Model) else "dict("
+        return opening, [(f"{key}=", part) for key, part in _arguments(value)], ")"
     if isinstance(value, Mapping):
         return "{", [(f"{key!r}: ", part) for key, part in value.items()], "}"
     return ("[", [("", part) for part in value], "]") if isinstance(value, tuple | list) else None
 
 
-def _arguments(value: Any) -> Iterator[tuple[str, Any]]:
+def _arguments(value: Any) -> list[tuple[str, Any]]:
     if isinstance(value, Spec):
-        yield from value.__repr_args__()
-    else:
-        yield from ((f.name, getattr(value, f.name)) for f in dataclasses.fields(value) if f.repr)
+        given = value.model_fields_set | {"family", "type"}
+        return [(key, part) for key, part in value if key in given and part is not None]
+    return [(f.name, getattr(value, f.name)) for f in dataclasses.fields(value) if f.repr]

@@ -156,6 +156,7 @@ class Summary:
                 Cell(self._engine(list(found.values()))),
             )
             for names, found in rows.items()
+            if not named or any(figure.value is not None for figure in found.values())
         ]
         first = 0 if named else 1
         return Table(key, title, columns[first:], tuple(line[first:] for line in lines))

@@ -48,6 +48,9 @@ def conclusions(findings: Findings) -> Iterator[Conclusion]:
             yield Conclusion("Is risk distributed?", verdict.passed, answer, _evidence(verdict))
         elif verdict.test == "risk_transfer":
             yield _transfer(verdict, _tests_of(findings, verdict.subject))
+        elif verdict.test == "engines_agree":
+            question = "Do independent methods give the same figures?"
+            yield Conclusion(question, verdict.passed, _evidence(verdict), "")
         elif not (verdict.test in _OTHER_TESTS and verdict.subject in transfers):
             heading = verdict.sentence.rpartition(f": {outcome(verdict.passed)}. ")[0]
             yield Conclusion(heading or verdict.subject, verdict.passed, _evidence(verdict), "")

@@ -1,5 +1,6 @@
 """The memo's plots, each with its caption."""
 
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -7,40 +8,80 @@ from matplotlib.figure import Figure
 
 from riskproof.model.consistency import TOTAL
 from riskproof.report.memo.blocks import Block, Omission, Picture
-from riskproof.report.memo.optional import Extras
+from riskproof.report.memo.optional import attempt
 from riskproof.report.plots.exceedance import exceedance_plot
+from riskproof.report.plots.exposure import exposure_input, exposure_plot
 from riskproof.report.plots.gain import gain_plot
 from riskproof.report.plots.loss import loss_plot
 from riskproof.report.plots.posterior import posterior_plot
+from riskproof.report.plots.sample import sample_plot
+from riskproof.report.plots.sensitivity import sensitivity_plot
 from riskproof.report.plots.style import as_svg
 from riskproof.studies.analysis import Analysis
+from riskproof.studies.challenges import listed
 from riskproof.studies.figures import tested_treaties
+from riskproof.studies.findings import Figures, Findings
+from riskproof.studies.table import Table
 from riskproof.terms.views import CEDED, GROSS, NET, View
 
-# Only this many treaties are plotted.
-PLOTTED_TREATIES = 8
+# Only this many treaties are plotted, and this many verdicts' sensitivities.
+PLOTTED_TREATIES, PLOTTED_SENSITIVITIES = 8, 7
+# Once plots have taken this long, no more are begun.
+PLOTTING_SECONDS = 60.0
 _FROM_PYTHON = "From Python, riskproof.plot draws it."
 
 
 class Pictures:
     """With no analysis, or no coverage, there is nothing to draw."""
 
-    def __init__(self, analysis: Analysis | None, extras: Extras) -> None:
+    def __init__(self, analysis: Analysis | None) -> None:
         self._analysis = analysis if analysis and analysis.model.coverages else None
-        self._extras = extras
+        self._spent = 0.0
 
     def picture(self, name: str, draw: Callable[[], Figure], caption: str) -> Picture | Omission:
-        return self._extras.attempt(
-            f"The plot of {name}", lambda: Picture(as_svg(draw()), caption), _FROM_PYTHON
-        )
+        name, start = f"The plot of {name}", time.monotonic()
+        if self._spent >= PLOTTING_SECONDS:
+            return Omission(f"{name} is left out, to keep this report quick. {_FROM_PYTHON}")
+        found = attempt(name, lambda: Picture(as_svg(draw()), caption))
+        self._spent += time.monotonic() - start
+        return found
 
-    def loss(self) -> Iterator[Block]:
+    def loss(self, figures: Figures) -> Iterator[Block]:
+        """Of the net loss, or of the gross where none is retained."""
         if analysis := self._analysis:
+            net = figures.get(TOTAL, NET, "mean")
+            side = GROSS if net and net.value == 0 else NET
             yield self.picture(
                 "the annual loss",
-                partial(loss_plot, analysis, View(TOTAL, NET)),
-                "The loss that is retained in a year. Orange marks the years that are worse than "
-                "the mean; on the right, its area is the expected adverse deviation.",
+                partial(loss_plot, analysis, View(TOTAL, side)),
+                f"A year's {side} loss. Orange marks the years that are worse than the mean; "
+                "on the right, its area is the expected adverse deviation.",
+            )
+
+    def exposure(self) -> Iterator[Block]:
+        if (analysis := self._analysis) and (scaling := exposure_input(analysis)):
+            names = listed([f'"{name}"' for name in scaling.unmoved])
+            yield self.picture(
+                "the EAD ratio against exposure",
+                partial(exposure_plot, analysis),
+                "The net EAD ratio of a larger or smaller book of the same kind. Limits and treaty "
+                f"terms stay as they are{f', and so does the loss of {names}' if names else ''}.",
+            )
+
+    def sensitivity(self, table: Table) -> Block:
+        return self.picture(
+            "the sensitivities",
+            partial(sensitivity_plot, Findings(exhibits=(table,))),
+            "How far each assumption can move, alone, before the verdict turns.",
+        )
+
+    def sample(self, findings: Findings) -> Iterator[Block]:
+        if findings.run.get("check", {}).get("curve"):
+            yield self.picture(
+                "the sample",
+                partial(sample_plot, findings),
+                "Simulated years against the exact law. On the right, a correct sample stays "
+                "mostly within the band.",
             )
 
     def exceedance(self) -> Iterator[Block]:

@@ -1,6 +1,7 @@
 """What the memo says, section by section. A section with nothing to say is left out."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from riskproof.report import reproduction
@@ -8,11 +9,15 @@ from riskproof.report.assumptions import coverage_table, thresholds_words
 from riskproof.report.memo.blocks import Block, Bullets, Listing, Omission, Section
 from riskproof.report.memo.conclusions import conclusions, screening
 from riskproof.report.memo.method import method
-from riskproof.report.memo.optional import Extras
-from riskproof.report.memo.pictures import Pictures
+from riskproof.report.memo.optional import attempt
+from riskproof.report.memo.pictures import PLOTTED_SENSITIVITIES, Pictures
 from riskproof.report.provisions import treaty_table
 from riskproof.report.summary import Summary
 from riskproof.report.verdict_table import verdict_table
+from riskproof.studies.analysis import Analysis
+from riskproof.studies.crosscheck import cross_check
+from riskproof.studies.findings import Figures, Findings
+from riskproof.studies.sensitivity import sensitivity_findings
 from riskproof.studies.table import Table
 
 if TYPE_CHECKING:
@@ -20,6 +25,7 @@ if TYPE_CHECKING:
 
 # The section for an exhibit, by how its key starts. Any other is an exhibit of the last kind.
 _HOMES = {
+    "tests": ("treaty_",),
     "losses": ("exceedance", "catalogue"),
     "sensitivity": ("sensitivity",),
     "check": ("check", "sample"),
@@ -32,12 +38,16 @@ _NO_MODEL = Omission(
 )
 
 
+def _remarks(findings: Findings) -> Iterator[Block]:
+    if remarks := (*findings.warnings, *findings.notes):
+        yield Bullets("Notes", remarks)
+
+
 class Memo:
     def __init__(self, result: "Result") -> None:
         self._result, self._analysis = result, result._analysis
         self._model = self._analysis.model if self._analysis else None
-        self._summary, self._extras = Summary(result.figures), Extras()
-        self._pictures = Pictures(self._analysis, self._extras)
+        self._summary, self._pictures = Summary(result.figures), Pictures(self._analysis)
         self._tests = {verdict.test for verdict in result.verdicts}
 
     @property
@@ -49,19 +59,21 @@ class Memo:
     def sections(self) -> list[Section]:
         rated = self._model is not None and bool(self._exhibits("exhibits"))
         parts: list[tuple[str, str, Iterable[Block]]] = [
+            ("conclusions", "Conclusions", self._conclusions()),
             ("assumptions", "Assumptions and contract terms", self._assumptions()),
             ("screening", "Screening", screening(self._result, self._model)),
             ("tests", "Tests", self._test_figures()),
-            ("losses", "Loss figures", self._losses()),
             ("warnings", "Warnings, and what is not modelled", self._warnings()),
+            ("losses", "Loss figures", self._losses()),
+            ("sensitivity", "Sensitivity", self._sensitivity()),
+            ("check", "Cross-check", self._cross_check()),
             ("priors", "Priors and diagnostics", self._priors()),
             ("exhibits", "Ratemaking" if rated else "Exhibits", self._exhibits("exhibits")),
             ("method", "Method and sources", method(self._result, rated)),
             ("reproduction", "Reproducing this run", self._reproduction()),
         ]
-        later = [Section(key, title, list(blocks)) for key, title, blocks in parts]
-        first = Section("conclusions", "Conclusions", list(self._conclusions()))
-        return [section for section in (first, *later) if section.blocks]
+        sections = [Section(key, title, list(blocks)) for key, title, blocks in parts]
+        return [section for section in sections if section.blocks]
 
     def _exhibits(self, home: str) -> list[Table]:
         return [
@@ -70,8 +82,44 @@ class Memo:
             if home == next(k for k, starts in _HOMES.items() if table.key.startswith(starts))
         ]
 
+    def _study(
+        self, home: str, name: str, study: Callable[[Analysis], Findings]
+    ) -> Findings | Omission:
+        """What the result already holds of a study, or else the study done now, for a whole run."""
+        own, analysis = self._exhibits(home), self._analysis
+        if own or analysis is None or "risk_distribution" not in self._tests:
+            return Findings(exhibits=tuple(own), run=self._result.run)
+        return attempt(name, partial(study, analysis))
+
+    @cached_property
+    def _checked(self) -> Findings | Omission:
+        return self._study("check", "The cross-check", cross_check)
+
+    def _cross_check(self) -> Iterator[Block]:
+        if isinstance(checked := self._checked, Omission):
+            yield checked
+            return
+        yield from (verdict.sentence for verdict in checked.verdicts)
+        yield from checked.exhibits
+        yield from self._pictures.sample(checked)
+        yield from _remarks(checked)
+
+    def _sensitivity(self) -> Iterator[Block]:
+        yield from self._pictures.exposure()
+        found = self._study("sensitivity", "The sensitivity study", sensitivity_findings)
+        if isinstance(found, Omission):
+            yield found
+            return
+        for at, table in enumerate(found.exhibits):
+            yield table
+            if at < PLOTTED_SENSITIVITIES:
+                yield self._pictures.sensitivity(table)
+        yield from _remarks(found)
+
     def _conclusions(self) -> Iterator[Block]:
         yield from conclusions(self._result)
+        if isinstance(self._checked, Findings):
+            yield from conclusions(self._checked)
         if not self._result.verdicts:
             yield "This run tests neither risk distribution nor risk transfer."
             return
@@ -92,10 +140,11 @@ class Memo:
     def _test_figures(self) -> Iterator[Block]:
         if (table := verdict_table(self._result)).rows:
             yield table
-        yield from self._pictures.loss()
+        yield from self._pictures.loss(Figures(self._result.figures))
         for name, table in self._summary.treaty_tables().items():
             yield table
             yield from self._pictures.gain(name)
+        yield from self._exhibits("tests")
 
     def _losses(self) -> Iterator[Block]:
         yield from self._summary.loss_tables()

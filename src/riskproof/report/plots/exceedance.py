@@ -30,7 +30,7 @@ def exceedance_plot(analysis: Analysis, view: View) -> Figure:
     laws = {side: own.curve() for side, own in losses.items()}
     laws = {side: law for side, law in laws.items() if law.chance_of_loss > 0}
     if not laws:
-        raise InputError(f"{view}: there is never a loss to plot")
+        raise InputError(f"there is never a {view} loss to plot")
     commonest = max(float(law.chance_of_loss) for law in laws.values())
     years = min((len(x.years) for x in losses.values() if isinstance(x, ListedYears)), default=1e9)
     rarest = min(max(min(_RAREST, commonest / 100), _FEWEST_YEARS / years), commonest / 2)

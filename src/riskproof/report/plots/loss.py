@@ -33,7 +33,7 @@ def loss_plot(analysis: Analysis, view: View) -> Figure:
     """The chance of each loss, and beside it the curve under which the EAD is an area."""
     law = analysis.losses(view).curve()
     if not law.chance_of_loss > 0:
-        raise InputError(f"{view}: there is never a loss to plot")
+        raise InputError(f"there is never a {view} loss to plot")
     mean, ead, ratio = (
         analysis.measure(view, metric) for metric in (of_loss.MEAN, of_loss.EAD, of_loss.EAD_RATIO)
     )

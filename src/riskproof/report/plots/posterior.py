@@ -36,7 +36,7 @@ def posterior_plot(analysis: Analysis, view: View) -> Figure:
     name, draws = LABELS[metric.name][0], by_draw(analysis, view, [metric])[0].values
     values = draws[np.isfinite(draws)]
     if not len(values):
-        raise InputError(f"{view}: no posterior draw has a finite {name} to plot")
+        raise InputError(f"no posterior draw gives the {view} loss a finite {name} to plot")
     marks = {basis: analysis.measure(view, metric, basis) for basis in _MARKS}
     marks = {basis: value for basis, value in marks.items() if np.isfinite(value)}
     low, middle, high = np.quantile(values, [0.002, 0.5, 0.998])
@@ -65,5 +65,5 @@ def posterior_plot(analysis: Analysis, view: View) -> Figure:
         style.log_ticks(axes.xaxis)
     style.percent_axis(axes.xaxis)
     style.percent_axis(axes.yaxis)
-    style.legend(figure)
+    style.legend(figure, 2)
     return figure

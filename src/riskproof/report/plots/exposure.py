@@ -1,0 +1,90 @@
+"""The net EAD ratio against exposure, with its threshold."""
+
+import math
+import time
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from riskproof.errors import InputError
+from riskproof.metrics.metric import Estimate
+from riskproof.metrics.of_loss import EAD_RATIO
+from riskproof.model.consistency import TOTAL
+from riskproof.model.frequencies import Binomial, FixedCount
+from riskproof.model.model import Model
+from riskproof.report.plots import style
+from riskproof.studies.analysis import Analysis
+from riskproof.studies.what_if.inputs import Input
+from riskproof.studies.what_if.variations import ROUGH, Question, Variations
+from riskproof.terms.views import NET, View
+
+_POINTS = 14
+# The plot reaches this multiple beyond both the present exposure and the likely crossing.
+_MARGIN = 5
+# After this long no more points are added, the furthest from the present being last.
+_SECONDS = 10.0
+
+
+def exposure_input(analysis: Analysis) -> Input | None:
+    """The multiple of every exposure, unless no coverage's loss depends on one."""
+    return next(
+        (one for one in Variations(analysis).inputs if one.name == "exposure_multiple"), None
+    )
+
+
+def exposure_plot(analysis: Analysis) -> Figure:
+    """Every exposure is scaled alike. Policy limits and treaty terms stay as they are."""
+    model, scaling = analysis.fixed, exposure_input(analysis)
+    if scaling is None:
+        raise InputError("no coverage has claims per unit of exposure, so there is none to vary")
+    now, line = analysis.measure(View(TOTAL, NET), EAD_RATIO), model.thresholds.ead_ratio
+    if math.isnan(now):
+        raise InputError(f"the net EAD ratio has no value ({now.note})")
+    ratios = {1.0: now} | _ratios(analysis, scaling, _multiples(model, now / line))
+    multiples = sorted(ratios)
+    values = np.array([ratios[multiple] for multiple in multiples])
+    errors = np.array([ratios[multiple].error for multiple in multiples])
+
+    alone = len(model.coverages) == 1
+    unit = model.coverages[0].exposure if alone else 1.0
+    name = "Exposure" if alone else "Multiple of the present exposures"
+    figure, axes = style.new_plot("Net EAD ratio against exposure", name, "Net EAD ratio")
+    exposures = unit * np.array(multiples)
+    axes.plot(exposures, values, ".-", color=style.BLUE, linewidth=1.3, label="Computed points")
+    axes.vlines(
+        exposures, values - 2 * errors, values + 2 * errors, color=style.BLUE, linewidth=0.8
+    )
+    axes.plot(unit, now, "o", color=style.ORANGE, label=f"Now {style.short_percent(now, 3)}")
+    axes.axhline(line, label=f"Passes below {style.short_percent(line)}", **style.THRESHOLD)
+    style.loss_scale(axes, log=True)
+    axes.set_ylim(bottom=0)
+    style.percent_axis(axes.yaxis)
+    style.legend(figure)
+    return figure
+
+
+def _multiples(model: Model, over_the_line: float) -> list[float]:
+    """Nearest to 1 first. The ratio falls roughly as the square root of exposure."""
+    crossing = float(np.clip(over_the_line**2, 1e-5, 1e3))
+    spread = np.geomspace(min(crossing, 1) / _MARGIN, max(crossing, 1) * _MARGIN, _POINTS)
+    counted = [
+        c.exposure for c in model.coverages if isinstance(c.frequency, Binomial | FixedCount)
+    ]
+    multiples = {float(f"{multiple:.2g}") for multiple in spread}
+    if counted:
+        # Whole units must stay whole, or a point would not be where it is drawn.
+        units = math.gcd(*map(int, counted))
+        multiples = {max(round(multiple * units), 1) / units for multiple in multiples}
+    return sorted(multiples - {1.0}, key=lambda multiple: abs(math.log(multiple)))
+
+
+def _ratios(analysis: Analysis, scaling: Input, multiples: list[float]) -> dict[float, Estimate]:
+    variations, deadline, found = Variations(analysis), time.monotonic() + _SECONDS, {}
+    for multiple in multiples:
+        if time.monotonic() > deadline or multiple > scaling.allowed.high:
+            continue
+        try:
+            found[multiple] = variations.tests({scaling: multiple}, [Question()], ROUGH)[0].figure
+        except InputError:  # such as too many claims to simulate
+            continue
+    return found
