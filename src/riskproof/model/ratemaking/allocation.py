@@ -64,6 +64,9 @@ class Allocation(FundedSection):
                 yield f"weights: {measure}", "is zero for every member; give it no weight"
 
     def _history_faults(self, member: Member) -> Complaints:
+        if member.exposure == 0 and any((*(member.counts or ()), *(member.losses or ()))):
+            cure = "give its exposure, or leave out a member that has left"
+            yield f"{member.place}: exposure", f"is zero, but the member has claims; {cure}"
         if member.exposures and not (member.counts and member.losses):
             yield f"{member.place}: exposures", "go with counts and losses by year; add them"
         elif member.exposures or self.longest_history(member) > 1:

@@ -75,10 +75,8 @@ class _Accounts:
 
 def add_accounts(exhibit: Exhibit, plan: Plan, factors: Amounts, returns: Sequence[float]) -> None:
     accounts = _Accounts(exhibit, plan)
-    exhibit.add(
-        "factor", "Loss over expected", [None, *factors.by_year], "factor", words=factors.source
-    )
-    exhibit.add("rate", "Investment return", [None, *returns], "percent")
+    exhibit.add("factor", "Loss factor", [None, *factors.by_year], "factor", words=factors.source)
+    exhibit.add("rate", "Return", [None, *returns], "percent")
     words = "the share of a year's loss paid at this age"
     exhibit.add("pattern", "Payment pattern", [None, *plan.paid_by_age()], "percent", words=words)
     accounts.given("expected", "Expected loss", plan.expected_loss)
@@ -102,12 +100,12 @@ def _add_income(accounts: _Accounts) -> str:
     accounts.given("premium", "Premium", plan.premium)
     kept = "premium - expenses"
     if plan.reinsurance:
-        accounts.given("reinsurance", "Reinsurance premium", plan.reinsurance)
+        accounts.given("reinsurance", "Reinsurance", plan.reinsurance)
         accounts.derived("net_premium", "Net premium", "premium - reinsurance")
         kept = "net_premium - expenses"
     accounts.given("expenses", "Expenses", plan.expenses)
     if fee := pro_forma.letter_of_credit_fee:
-        accounts.derived("fee", "Letter of credit fee", f"credit * {fee:.15g}")
+        accounts.derived("fee", "Credit fee", f"credit * {fee:.15g}")
         kept += " - fee"
     accounts.derived("incurred", "Incurred loss", "expected * factor")
     paid = [

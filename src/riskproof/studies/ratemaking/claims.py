@@ -69,7 +69,7 @@ def project(
     exhibit: Exhibit,
     workings: Workings,
     frequency: list[Estimate] | None = None,
-    small: SmallClaims = SmallClaims(),  # noqa: B008
+    small: SmallClaims = SmallClaims(),
 ) -> Rated:
     """Carry the exhibit's `pure_premium` on to the expected loss at the rating's limit."""
     has_factor = _add_limits_factor(rating, exhibit, frequency, small)

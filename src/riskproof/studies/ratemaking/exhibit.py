@@ -181,4 +181,4 @@ def _places(style: Style, values: Sequence[float]) -> int | None:
     known = [abs(value) for value in values if math.isfinite(value)]
     if max(known, default=0) >= 1000 or all(value.is_integer() for value in known):
         return 0
-    return 2 if max(known) >= 10 else min(max(4 - math.floor(math.log10(max(known))), 4), 12)
+    return 2 if max(known) >= 10 else min(4 - math.floor(math.log10(max(known))), 12)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from riskproof.metrics import of_loss
 from riskproof.metrics.metric import Estimate
 from riskproof.model.ratemaking.funding import FundedSection, Funding
 from riskproof.studies.findings import PROCESS
@@ -168,10 +169,16 @@ def _add_confidence(
     if funding.is_discounted:
         exhibit.add("meets_later", "Loss it meets, discounted", "meets / discount_factor")
         forms.append(("discounted_confidence", "Its confidence, discounted", "meets_later"))
-    for name, label, line in forms:
-        columns = zip(exhibit.values(line), exhibit.values("expected_loss"), bases, strict=True)
-        beyond = [modelled.chance_above(subject, *column) for column in columns]
-        chances = [Estimate.combined(lambda chance: 1 - chance, own) for own in beyond]
+    by_column = [
+        modelled.at_amounts(
+            subject,
+            [(of_loss.cdf, exhibit.value(line, at)) for *_, line in forms],
+            exhibit.value("expected_loss", at),
+            basis,
+        )
+        for at, basis in enumerate(bases)
+    ]
+    for (name, label, line), chances in zip(forms, zip(*by_column, strict=True), strict=True):
         exhibit.add(name, label, chances, "percent", words=f"P(loss <= {exhibit.number_of(line)})")
 
 

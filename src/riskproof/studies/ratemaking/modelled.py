@@ -1,11 +1,12 @@
 """What ratemaking takes from the model's own distribution of loss."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 from riskproof.analytic.quantity import NeedsJointLaw
+from riskproof.arrays import SAME_AMOUNT
 from riskproof.errors import Fault, InputError
 from riskproof.metrics import of_loss
 from riskproof.metrics.metric import Estimate, Metric
@@ -51,36 +52,27 @@ class Modelled:
             raise InputError(f"'{subject}' has no net loss, so it has no margins; check the model")
         return [Estimate.combined(lambda var, m: var / m, found[view, m], mean) for m in metrics]
 
-    def chance_above(
-        self, subject: str, amount: Estimate, expected: Estimate, basis: str
-    ) -> Estimate:
-        """That the net loss exceeds an amount, once it is scaled to have the `expected` mean."""
-        return self._beyond(partial(of_loss.exceedance, "beyond"), subject, amount, expected, basis)
-
-    def share_above(
-        self, subject: str, amount: Estimate, expected: Estimate, basis: str
-    ) -> Estimate:
-        """The share of that loss which is expected to lie above the amount."""
-        return self._beyond(of_loss.policyholder_deficit_ratio, subject, amount, expected, basis)
-
-    def _beyond(
+    def at_amounts(
         self,
-        metric: Callable[[float], Metric],
         subject: str,
-        amount: Estimate,
+        wanted: Sequence[tuple[Callable[[float], Metric], Estimate]],
         expected: Estimate,
         basis: str,
-    ) -> Estimate:
+    ) -> list[Estimate]:
+        """Ratios or chances at these amounts, of the net loss scaled to the `expected` mean."""
         view, mean = View(subject, NET), self.mean(subject, NET, basis)
-        if expected != mean and expected > 0:
-            amount = Estimate.combined(lambda x, m, e: x * m / e, amount, mean, expected)
-        if math.isnan(amount):
-            return amount
-        # The amount's own error counts too.
-        metrics = [metric(float(x)) for x in dict.fromkeys([amount, amount + amount.error])]
-        found = self.analysis.measure_all({view: metrics}, basis)
-        at, moved = found[view, metrics[0]], found[view, metrics[-1]]
-        return Estimate(at, at.error + abs(moved - at), at.engine, at.note)
+        if math.isnan(mean) or any(math.isnan(amount) for _, amount in wanted):
+            return [Estimate.missing(mean.engine, mean.note or "undefined")] * len(wanted)
+        pairs = []
+        for metric, amount in wanted:
+            if expected != mean and expected > 0:
+                amount = Estimate.combined(lambda x, m, e: x * m / e, amount, mean, expected)
+            # The amount's own error counts too, where it is more than rounding.
+            moved = amount.error > SAME_AMOUNT * abs(amount)
+            pairs.append([metric(float(x)) for x in (amount, *[amount + amount.error] * moved)])
+        found = self.analysis.measure_all({view: [m for pair in pairs for m in pair]}, basis)
+        ends = [(found[view, pair[0]], found[view, pair[-1]]) for pair in pairs]
+        return [Estimate(at, at.error + abs(off - at), at.engine, at.note) for at, off in ends]
 
     def largest_occurrence(self, subject: str) -> float | None:
         """The most that one occurrence can cost net, unless an annual term obscures it."""

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 
+from riskproof.metrics import of_loss
 from riskproof.metrics.metric import Estimate
 from riskproof.model.ratemaking.pro_forma import EXPECTED
 from riskproof.studies.ratemaking.accounts import RATIOS, Plan
@@ -83,11 +85,12 @@ def add_solvency(
         for basis in bases
     ]
     exhibit.add("mean", "Expected loss", means, words="model, scaled to (3)")
-    columns = list(zip(exhibit.values("limit"), means, bases, strict=True))
-    chances = [modelled.chance_above(subject, *column) for column in columns]
+    metrics = (partial(of_loss.exceedance, "ruin_probability"), of_loss.policyholder_deficit_ratio)
+    wanted = [(metric, exhibit.value("limit")) for metric in metrics]
+    by_basis = map(partial(modelled.at_amounts, subject, wanted), means, bases)
+    chances, shares = zip(*by_basis, strict=True)
     label, words = "Chance of exhausting surplus", "P(loss > (7))"
     exhibit.add("ruin_probability", label, chances, "percent", places=4, words=words)
-    shares = [modelled.share_above(subject, *column) for column in columns]
     exhibit.add("beyond", "Share of loss beyond it", shares, "percent", places=4, words="model")
     deficit = "expected_policyholder_deficit"
     exhibit.add(deficit, "Expected policyholder deficit", "beyond * mean * cost")
