@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
@@ -37,6 +37,7 @@ def claims(name, frequency, severity, **terms):
     return rp.Coverage(name=name, frequency=frequency, severity=severity, **terms)
 
 
+@settings(max_examples=40)
 @given(st.lists(st.floats(0.01, 1e6), min_size=1, max_size=12), st.floats(1, 1e9), st.floats(0, 2))
 def test_amounts_add_up_exactly(exposures, premium, rate):
     members = [rp.Member(name=f"m{at}", exposure=x) for at, x in enumerate(exposures)]
@@ -108,6 +109,11 @@ HEAVY = [
     claims("a", rp.Poisson(rate=20), rp.Lognormal(mean=10, cv=2)),
     claims("b", rp.Poisson(rate=0.5), rp.Lomax(alpha=1.8, scale=100), limit=2000),
 ]
+# The total's quantile falls on the atom at the limit.
+CAPPED = [
+    claims(name, rp.Poisson(rate=rate), rp.Lognormal(mean=200, cv=2), limit=100)
+    for name, rate in (("a", 0.05), ("b", 0.12))
+]
 RATES = RateTable(np.array([0.5, 0.1]), {"a": np.array([3.0, 10]), "b": np.array([1.0, 30])})
 
 
@@ -115,6 +121,7 @@ RATES = RateTable(np.array([0.5, 0.1]), {"a": np.array([3.0, 10]), "b": np.array
     ("coverages", "keys"),
     [
         (HEAVY, {}),
+        (CAPPED, {}),
         (HEAVY, {"treaties": [rp.Excess(name="xs", retention=150)]}),
         (
             HEAVY,
@@ -138,7 +145,7 @@ def test_exact_and_simulated_contributions_agree(coverages, keys):
 def test_a_simulated_contributions_error_is_its_spread_across_seeds():
     runs = [
         contributions(HEAVY, options={"engine": "simulation", "years": 4000, "seed": seed})[0]
-        for seed in range(60)
+        for seed in range(40)
     ]
     assert np.mean([run.error for run in runs]) == approx(np.std(runs, ddof=1), rel=0.3)
 

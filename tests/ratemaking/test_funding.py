@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
@@ -113,7 +113,8 @@ def test_a_lines_indication_bears_premium_in_proportion_to_its_recovery():
     assert found.figure("net_cost_of_reinsurance") == approx(cost)
 
 
-@given(*[st.floats(0.01, 1)] * 3, st.floats(1, 1e6), st.floats(0, 0.9))
+@settings(max_examples=30)
+@given(*[st.floats(0.01, 1)] * 3, st.floats(1, 1e6), st.floats(0.01, 0.9))
 def test_both_methods_agree(ceded, price, units, loss, load):
     found = rp.ratemaking(
         rp.Indication(

@@ -123,6 +123,14 @@ def test_reinsurance_costs_premium_caps_the_loss_and_sets_the_retention(column):
     assert result.figure("ruin_probability") == 0
 
 
+def test_a_given_premium_leaves_the_fundings_loss_and_expenses_in_place():
+    funding = rp.Funding(expected_loss=700, expenses=40, levels=[0.9], margins=[1.5])
+    plan = PLAN | {"years": 1, "expected_loss": None, "expenses": None, "investment_return": 0}
+    result = rp.ratemaking(rp.Model(funding=funding, pro_forma=plan))
+    assert result.figure("closing_surplus", "expected") == approx(1500 - 740)
+    assert result.figure("closing_surplus", "adverse loss") == approx(1500 - 1090)
+
+
 def test_the_longest_projection_is_computed():
     closing = projected(years=30, investment_return=0).figure("closing_surplus", "expected")
     assert closing == approx(500 + 30 * 100)

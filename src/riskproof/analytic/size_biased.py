@@ -64,8 +64,8 @@ def _extra_claim(source: Source, own: Amount, whole: Amount) -> Distribution:
         if source.table is not None:
             own, whole = (Quantity({source: rows}).by_year() for rows in (own, whole))
             chances = source.table.weights
-        weights = own if chances is None else own * chances
-        return DiscreteLaw.of(whole, weights / weights.sum())
+        weights = np.asarray(own) * (1.0 if chances is None else chances)
+        return DiscreteLaw.of(np.asarray(whole), weights / weights.sum())
     claim = source.size.transformed(whole)
     if isinstance(claim, DiscreteLaw):
         biased: Distribution = DiscreteLaw.of(

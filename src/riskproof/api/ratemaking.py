@@ -1,6 +1,6 @@
 """Ratemaking: experience rating, funding, allocation, the pro forma and the rate indication."""
 
-from typing import Unpack
+from typing import Any, Unpack
 
 from riskproof.api.running import ModelLike, Options, analysed
 from riskproof.errors import InputError
@@ -40,7 +40,8 @@ def ratemaking(model: ModelLike | Section, **options: Unpack[Options]) -> Result
     150.0
     """
     if isinstance(model, Section):
-        model = Model(**{model.KIND: model})
+        alone: dict[str, Any] = {model.KIND: model}
+        model = Model(**alone)
     with analysed(model, options) as analysis:
         if not any(analysis.model.ratemaking_sections()):
             raise InputError(

@@ -26,11 +26,12 @@ _HEADINGS = {
     "industry_loss_cost": ("Industry loss cost",),
 }
 _OF_EVERY_HISTORY = ("years", "exposures", "losses")
+_FACTORS = ("development", "count_development", "trend", "benefit")
 _READ = {
-    "experience": (*_OF_EVERY_HISTORY, "counts", "development", "count_development", "trend", "benefit"),
+    "experience": (*_OF_EVERY_HISTORY, "counts", *_FACTORS),
     "modification": (*_OF_EVERY_HISTORY, "name", "development", "industry_loss_cost"),
     "allocation": (*_OF_EVERY_HISTORY, "name", "counts", "exposure"),
-}  # fmt: skip
+}
 _OF_A_MEMBER = ("exposures", "losses", "counts")
 Columns = dict[str, list[Any]]
 
@@ -98,7 +99,9 @@ def _by_member(table: UserTable, columns: Columns, headings: Mapping[str, str]) 
         if absent := [year for year in distinct if (name, year) not in rows]:
             raise table.fault(f"has no row for '{name}' in {absent[0]}; add one, zeros if need be")
         own = [rows[name, year] for year in distinct]
-        member = {key: [columns[key][at] for at in own] for key in _OF_A_MEMBER if key in columns}
+        member: dict[str, Any] = {
+            key: [columns[key][at] for at in own] for key in _OF_A_MEMBER if key in columns
+        }
         if "exposure" in columns:
             member["exposure"] = _the_one(table, columns["exposure"], own, headings["exposure"])
         if not has_years and "exposures" in member:

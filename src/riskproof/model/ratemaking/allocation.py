@@ -1,12 +1,12 @@
 """A group captive's premium and capital, shared among its members."""
 
-from collections.abc import Sequence
-from typing import Annotated
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from riskproof.model.numbers import LossRatio, Positive, Probability, Range
-from riskproof.model.ratemaking.base import Column, Year, row_names, whole_faults
+from riskproof.model.ratemaking.base import Column, Year, excludes, row_names, whole_faults
 from riskproof.model.ratemaking.funding import Confidence, FundedSection
 from riskproof.model.ratemaking.member import Member, Members, member_faults
 from riskproof.model.spec import Complaints, Spec
@@ -46,6 +46,11 @@ class Allocation(FundedSection):
     tvar_level: Confidence = 0.99
     capital_contribution: LossRatio = 0.0
     decimals: Annotated[int, Range(0, 6, whole=True)] = 2
+
+    @classmethod
+    def key_faults(cls, given: Mapping[str, Any]) -> Complaints:
+        yield from super().key_faults(given)
+        yield from excludes(given, "premium", "funding")
 
     def faults(self) -> Complaints:
         measures = [measure for measure in self.weights.in_use() if measure in MEASURES]

@@ -96,4 +96,4 @@ class FundedSection(Section):
 
     @classmethod
     def key_faults(cls, given: Mapping[str, Any]) -> Complaints:
-        yield from excludes(given, "premium", "funding", "level", "discounted")
+        yield from excludes(given, "premium", "level", "discounted")

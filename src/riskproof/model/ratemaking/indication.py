@@ -1,6 +1,6 @@
 """A primary insurer's rate indication, with the cost of its reinsurance (Huls)."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Final, Literal
 
 from pydantic import PlainValidator
 
@@ -8,7 +8,7 @@ from riskproof.model.numbers import Amount, Name, Positive, Range
 from riskproof.model.ratemaking.base import Itemised, Section
 from riskproof.model.spec import Complaints
 
-MODEL = "model"
+MODEL: Final = "model"
 
 
 def _provision(value: Any) -> Any:

@@ -41,9 +41,9 @@ class Links:
         return funding.coverage or (TOTAL if self.coverages and not all_given else None)
 
     def funding_of(self, section: FundedSection) -> Funding | None:
-        """The funding that a section names, or the only one, unless its premium is given."""
+        """The funding that a section names, or the only one."""
         found = [funding for funding in self.fundings if section.funding in (None, funding.name)]
-        return found[0] if len(found) == 1 and section.premium is None else None
+        return found[0] if len(found) == 1 else None
 
     def projected_subject(self, pro_forma: ProForma) -> str | None:
         funding = self.funding_of(pro_forma)
@@ -84,7 +84,7 @@ class Links:
             yield from _unknown("coverage", section.coverage, self.coverages)
         if isinstance(section, Funding):
             yield from self._funding_faults(section)
-        if isinstance(section, FundedSection) and section.premium is None:
+        if isinstance(section, FundedSection):
             yield from self._premium_faults(section)
         if isinstance(section, Allocation) and section.weights.tvar:
             yield from self._tail_faults(section)
@@ -111,8 +111,9 @@ class Links:
         funding = self.funding_of(section)
         if funding is None:
             cure = "name one funding" if self.fundings else "add a [funding]"
-            unknown = list(_unknown("funding", section.funding, self.fundings))
-            yield from unknown or [("premium", f"is missing; give it, or {cure}")]
+            yield from _unknown("funding", section.funding, self.fundings)
+            if section.premium is None and section.funding is None:
+                yield "premium", f"is missing; give it, or {cure}"
             return
         if section.level is not None and section.level not in funding.levels:
             yield "level", f"is not among the funding's levels; add {section.level:g} to them"

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from riskproof.model.consistency import TOTAL
 from riskproof.model.numbers import Amount, Name
 from riskproof.model.ratemaking.base import (
     MOST_MEMBERS,
@@ -55,6 +56,8 @@ def member_faults(
 ) -> Complaints:
     yield from repeated("members", (member.name for member in members))
     for member in members:
+        if member.name == TOTAL:
+            yield f"{member.place}: name", "is kept for the whole group; choose another"
         for key in required:
             if getattr(member, key) is None:
                 yield f"{member.place}: {key}", "is missing, and is never taken as zero; give it"

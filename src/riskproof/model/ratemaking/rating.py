@@ -68,6 +68,10 @@ class HistoryRating(Rating):
     def faults(self) -> Complaints:
         yield from repeated("years", self.years)
         yield from length_faults(self.rows, self.columns())
+        factor = self.increased_limits_factor or 1.0
+        if self.limit and self.basic_limit and (self.limit - self.basic_limit) * (factor - 1) < 0:
+            cure = "it is the loss at limit over the loss at basic_limit"
+            yield "increased_limits_factor", f"is on the wrong side of 1; {cure}"
         if self.severity is None:
             return
         missing = self.severity.missing()

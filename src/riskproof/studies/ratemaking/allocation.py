@@ -36,7 +36,9 @@ def allocate(
         exhibit.add(f"{measure}_share", "Share", share, "percent", total=SUM)
         terms.append((weight, f"{measure}_share"))
     exhibit.add("share", "Weighted share", _weighted(terms), "percent", total=SUM)
-    premium, source = funded.premium(allocation) if funded else (allocation.premium, "given")
+    premium, source = allocation.premium, "given"
+    if funded and premium is None:
+        premium, source = funded.premium(allocation)
     if premium is None or not math.isfinite(premium):
         raise InputError([Fault(("premium",), "the funding has no finite value; give a premium")])
     _add_amounts(exhibit, allocation, premium, source)

@@ -69,7 +69,7 @@ class Exhibit:
         """A line's value, by default at the last position or in the total row."""
         at %= len(self.lines[name].entries)
         # Earlier positions first, so that a line rolled forward never recurses far.
-        for earlier in range(at if (name, range(at, at + 1)) not in self._sums else 0):
+        for earlier in range(0 if (name, range(at - 1, at)) in self._sums else at):
             self._summed(name, range(earlier, earlier + 1))
         return self._summed(name, range(at, at + 1))
 

@@ -81,7 +81,7 @@ class Modelled:
         except NeedsJointLaw:
             return None
         tops = [
-            source.size.transformed(amount).top if source.size else amount.max(initial=0)
+            source.size.transformed(amount).top if source.size else amount.values.max()
             for source, amount in net.sums.items()
         ]
         return float(max(tops)) if tops and not net.applied else None

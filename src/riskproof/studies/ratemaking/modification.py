@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from riskproof.model.ratemaking.modification import GroupModification
 from riskproof.studies.ratemaking.claims import Rated, project
 from riskproof.studies.ratemaking.credibility import add_credibility, estimated_variances
-from riskproof.studies.ratemaking.exhibit import SAME, SUM, Entry, Exhibit
+from riskproof.studies.ratemaking.exhibit import SAME, SUM, Exhibit
 from riskproof.studies.ratemaking.history import (
     UsableYears,
     add_figures,
@@ -31,7 +31,7 @@ def rate_group(rating: GroupModification, workings: Workings) -> Rated:
         exhibit.add(name, label, by_year.value(line), words=by_year.cite(line))
     add_credibility(exhibit, rating.credibility, variances)
     formula = "ratio_to_industry * credibility + 1 - credibility"
-    entries: list[Entry] = [formula, selected or formula][: len(exhibit.positions)]
+    entries = [formula, selected or formula][: len(exhibit.positions)]
     words = "{}; selected" if selected else None
     exhibit.add("modification", "Modification", entries, "factor", words=words)
     _add_projected_loss_cost(exhibit, rating)

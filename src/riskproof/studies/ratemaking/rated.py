@@ -6,6 +6,7 @@ from riskproof.model.frequencies import Poisson
 from riskproof.model.model import Model
 from riskproof.model.ratemaking.rating import Rating
 from riskproof.model.severities import Gamma
+from riskproof.model.spec import Spec
 
 
 def with_rated_coverages(model: Model) -> Model:
@@ -14,7 +15,7 @@ def with_rated_coverages(model: Model) -> Model:
     if not users:
         return model
     ratings = {rating.name: rating for rating in model.rating}
-    written_out = {
+    written_out: dict[str, list[Spec]] = {
         "coverages": [_rated(c, ratings[c.rating]) if c.rating else c for c in model.coverages],
         "rating": [rating.replace(frequency_cv=None) for rating in model.rating],
         "funding": [

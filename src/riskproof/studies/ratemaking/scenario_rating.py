@@ -24,7 +24,8 @@ def rate_scenarios(rating: ScenarioRating, workings: Workings) -> Rated:
     exhibit.add("severity", "Severity", outcomes.value("part"), words=outcomes.cite("part"))
     exhibit.add("expected_loss", "Expected loss", "claims * severity")
     add_figures(workings, exhibit, ("claims", "severity", "expected_loss"))
-    severity = Discrete(values=outcomes.values("cost"), probabilities=outcomes.values("chance"))
+    costs, chances = (tuple(outcomes.values(name)) for name in ("cost", "chance"))
+    severity = Discrete(values=costs, probabilities=chances)
     expected, source = exhibit.value("expected_loss"), exhibit.cite("expected_loss")
     return Rated(expected, source, rate=float(exhibit.value("claims")), severity=severity)
 

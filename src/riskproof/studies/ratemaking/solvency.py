@@ -65,16 +65,17 @@ def add_solvency(
     """The first year's surplus is linear in its loss, so one threshold settles both figures."""
     bases = modelled.analysis.bases
     exhibit = workings.exhibit("solvency", "Solvency in the first year", modelled.headings())
-    for name, label, line, at, style in (
-        ("surplus", "Opening surplus", "surplus", 0, "amount"),
-        ("income", "Net income, as expected", "net_income", 1, "amount"),
-        ("planned", "Loss in that income", "incurred", 1, "amount"),
-        ("rate", "Investment return", "rate", 1, "percent"),
-        ("pattern", "Share paid in the year", "pattern", 1, "percent"),
+    for name, label, at in (
+        ("surplus", "Opening surplus", 0),
+        ("net_income", "Net income, as expected", 1),
+        ("incurred", "Loss in that income", 1),
+        ("rate", "Investment return", 1),
+        ("pattern", "Share paid in the year", 1),
     ):
-        exhibit.add(name, label, accounts.value(line, at), style, words=accounts.cite(line))
+        style = accounts.lines[name].style
+        exhibit.add(name, label, accounts.value(name, at), style, words=accounts.cite(name))
     exhibit.add("cost", "Cost of a unit of loss", "1 + rate * pattern / 2", "factor")
-    exhibit.add("limit", "Loss that exhausts surplus", "planned + (surplus + income) / cost")
+    exhibit.add("limit", "Loss that exhausts surplus", "incurred + (surplus + net_income) / cost")
     # The model is scaled by whatever sets the planned loss apart from its own mean.
     own = modelled.mean(subject, NET, plan.pro_forma.basis)
     means = [
