@@ -59,16 +59,26 @@ class Compound(Distribution):
     _nudge = 0
 
     def __init__(self, streams: Sequence[Stream], cells: int, plan: Plan) -> None:
-        self.streams, self.cells, self.plan = streams, cells, plan
+        self.streams, self.plan = streams, plan
         self.has_closed_moments = all(size.has_closed_moments for _, size in streams)
         self.top = sum(count.most * size.top for count, size in streams)
         self.tail_index = reduce(np.minimum, (size.tail_index for _, size in streams))
+        closed = all(size.is_closed for _, size in streams)
+        self._atoms = plan.atoms if closed else {}
+        self._start_grids(cells)
+
+    def _start_grids(self, cells: int) -> None:
+        self.cells = cells
         self._windows: dict[int, Window] = {}
         self._quantiles: dict[float, Value] = {}
         self._not_faint = 0
         self._faint_from: int | None = None
-        closed = all(size.is_closed for _, size in streams)
-        self._atoms = plan.atoms if closed else {}
+
+    def on_grids_of(self, cells: int) -> "Compound":
+        """The same sum with another step. The moments found so far are kept."""
+        other = copy.copy(self)
+        other._start_grids(cells)
+        return other
 
     @cached_property
     def mean(self) -> Value:
@@ -113,7 +123,7 @@ class Compound(Distribution):
         rough = self._nudge and (self._atomic(index).roughness or self._inherited_roughness)
         return self._nudge * self._width(index) / self.cells if rough else 0.0
 
-    @property
+    @cached_property
     def noise(self) -> float:
         own = ROUNDING_SHARE * self.typical * float(np.max(self.chance_of_loss))
         return own + sum(float(np.max(count.mean)) * size.noise for count, size in self.streams)
@@ -134,14 +144,19 @@ class Compound(Distribution):
     def areas(self, edges: Array) -> Array:
         if _is_grid(edges):
             return self._grid_areas(np.minimum(edges, self.top))
-        limited = self._by_window(
-            lambda index, x: self._window(index).limited_mean(x),
-            edges,
-            (edges > 0) & (edges < self.top),
-        )
+        limited = self._limited_mean(edges)
         limited[..., edges >= self.top] = np.asarray(self.mean)[..., None]
         with np.errstate(invalid="ignore"):
             return np.where(edges[:-1] < self.top, limited[..., 1:] - limited[..., :-1], 0.0)
+
+    def stop_loss(self, x: Array) -> Array:
+        return np.where(x < self.top, np.asarray(self.mean)[..., None] - self._limited_mean(x), 0.0)
+
+    def _limited_mean(self, x: Array) -> Array:
+        """E[min(sum, x)] for x below the top."""
+        return self._by_window(
+            lambda index, x: self._window(index).limited_mean(x), x, (x > 0) & (x < self.top)
+        )
 
     def _grid_areas(self, edges: Array) -> Array:
         """Another grid takes in this law from one window, so that its cells join up."""
@@ -223,16 +238,18 @@ class Compound(Distribution):
     def _reach(self, index: int) -> float:
         return _SERVED * self._width(index) + self.plan.start
 
-    def _indices(self, x: Array) -> Array:
+    def _indices(self, x: Value) -> Value:
         width, start = self._width(0), self.plan.start
         least = 1.0 if start else 1e-30
         return np.ceil(np.log2(np.maximum((x - start) / (_SERVED * width), least)) / 2)
 
     def _index(self, x: float) -> int:
-        return int(self._indices(np.array(x)))
+        return int(self._indices(x))
 
     def _by_window(self, read: Callable[[int, Array], Array], x: Array, wanted: Array) -> Array:
         """Read each wanted amount from its own window."""
+        if len(x) == 1 and wanted[0]:
+            return read(self._index(x[0]), x)
         values = np.zeros((*np.shape(self.mean), len(x)))
         places = np.flatnonzero(wanted)
         if not len(places):

@@ -128,7 +128,10 @@ class _Sum:
         return self.levels[level]
 
     def _build(self, level: int) -> Distribution:
-        streams = list(self._streams)
+        cells, streams = int(COARSEST_CELLS * 2.0**level), list(self._streams)
+        known = next(reversed(self.levels.values()), None)
+        if isinstance(known, Compound) and not self.quantity.applied:
+            return known.on_grids_of(cells)
         for term in self.quantity.applied:
             size = self.laws.law(term.base, level).transformed(term.function)
             if size.top > 0:
@@ -142,7 +145,7 @@ class _Sum:
                 return _listed(streams)
             except TooManyAtoms:
                 self._listable = False
-        return Compound(streams, int(COARSEST_CELLS * 2.0**level), self.plan)
+        return Compound(streams, cells, self.plan)
 
 
 NO_LOSS = DiscreteLaw(np.zeros(1), np.ones(1))

@@ -48,7 +48,7 @@ CV = quotient("cv", SD, MEAN, kind="spread", moments_only=True)
 def _ead(law: Distribution) -> Value:
     """E[(X - E[X])+]."""
     finite = np.isfinite(law.mean)
-    means = np.where(finite, law.mean, law.typical) if not np.all(finite) else law.mean
+    means = law.mean if finite.all() else np.where(finite, law.mean, law.typical)
     return np.maximum(at_own(law.stop_loss, means), 0.0)
 
 
