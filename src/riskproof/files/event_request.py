@@ -12,6 +12,7 @@ from riskproof.arrays import Array
 from riskproof.errors import Fault, InputError
 from riskproof.files.grouping import earlier_repeats, numbered, paired
 from riskproof.files.tables import TableOptions, UserTable
+from riskproof.files.tables.names import counted
 from riskproof.model.numbers import Flag, Name, Positive, Range
 from riskproof.model.spec import Complaints, shown
 
@@ -137,7 +138,7 @@ class Selection:
             raise key_fault("sample_type", f"the table has only type {3 - chosen}; use that")
         self.keep(types == chosen)
         if others:
-            self.note(f"left out the {others:,} rows of SampleType {3 - chosen}")
+            self.note(f"left out {counted(others, 'row')} of SampleType {3 - chosen}")
         if others and self.request.sample_type is None:
             self.warn(
                 "lists its events twice. SampleType 1, the analytical mean, was read; it has no "

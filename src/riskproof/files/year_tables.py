@@ -5,6 +5,7 @@ import numpy as np
 from riskproof.arrays import Array
 from riskproof.files.event_request import CATALOGUE_YEARS, EVENT, Selection, key_fault
 from riskproof.files.grouping import first_rows, has_repeats, year_order
+from riskproof.files.tables.names import counted
 from riskproof.model.events import YearTable
 
 # Oasis has both: Period is the simulated year, and Year only dates an event within it.
@@ -100,10 +101,12 @@ def _samples(rows: Selection) -> tuple[Array | None, int]:
     left_out = len(ids) - np.count_nonzero(wanted)
     if request.sample_type == 1:
         rows.refuse_keys(["samples"], "sample_type = 1, which reads each event's mean")
-        rows.note(f"read the means, whose {column} is -1, and left out {left_out:,} other rows")
+        rows.note(f"read the means, whose {column} is -1, and left out {counted(left_out, 'row')}")
         return None, 1
     if left_out:
-        rows.note(f"left out {left_out:,} rows whose {column} is negative: statistics, not samples")
+        rows.note(
+            f"left out {counted(left_out, 'row')} whose {column} is negative, which marks a statistic"
+        )
     highest = int(ids.max())
     samples = request.samples or highest
     table.refuse(ids > samples, column, f"is beyond samples = {samples}; correct it or samples")

@@ -110,5 +110,7 @@ def other_currency(cells: Cells) -> int | None:
     found = pc.extract_regex(cells, f"(?P<sign>{CURRENCY})")
     signs = pc.struct_field(found, "sign")
     named = pc.drop_null(signs)
-    others = where(pc.not_equal(signs, named[0])) if len(named) else ()
+    if not len(named):
+        return None
+    others = where(pc.not_equal(signs, named[0]))
     return int(others[0]) if len(others) else None

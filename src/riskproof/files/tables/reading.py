@@ -30,8 +30,8 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 def read_table(
     source: TableSource,
     options: TableOptions | None = None,
-    *,
     expected: Sequence[str] = (),
+    *,
     name: str | None = None,
 ) -> UserTable:
     """Read a table with at least one row.

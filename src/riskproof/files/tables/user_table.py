@@ -241,7 +241,7 @@ class UserTable:
             unread = np.isnan(day_first).sum(), np.isnan(month_first).sum()
             order = unread[0] <= unread[1]
             differ = np.flatnonzero(np.abs(day_first - month_first) > 0)
-            if unread[0] == unread[1]:
+            if not any(unread):
                 self.refuse(
                     differ[:1],
                     column,
