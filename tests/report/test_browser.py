@@ -14,6 +14,7 @@ import pytest
 from places import EXAMPLES
 
 import riskproof as rp
+from riskproof.studies.table import Table
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
 FLAGS = (
@@ -162,6 +163,13 @@ def test_long_names_stay_on_the_printed_page(browser, tmp_path):
     model = rp.Model(title="w" * 300, coverages=[coverage], treaties=[treaty])
     rp.run(model).save(tmp_path / "long.html")
     assert_clean(browser.visit(tmp_path / "long.html"))
+
+
+def test_a_wide_exhibit_stays_on_the_printed_page(browser, tmp_path):
+    columns = {"Line": "text", "Item": "text", **{f"Year {n}": "amount" for n in range(30)}}
+    row = ["(1)", "Loss and loss adjustment expense reserves", *[-1_888_888_888] * 30]
+    rp.Result(exhibits=(Table.of("t", "T", columns, [row]),)).save(tmp_path / "wide.html")
+    assert browser.visit(tmp_path / "wide.html").overflowing == []
 
 
 @pytest.mark.parametrize("script", ["console.error('planted')", "throw Error('planted')"])

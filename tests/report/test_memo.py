@@ -150,6 +150,8 @@ def test_ratemaking_with_no_coverage(page_of):
     result = rp.run(funding)
     page = page_of(result)
     assert all(table.title in page.sections["exhibits"] for table in result.exhibits)
+    # 0.75 x 30,404.11 for each of 300 physicians, as on the slide.
+    assert "the expected loss is 6,840,924 as selected" in page.sections["conclusions"]
     assert "tests" not in page.sections and page.omissions == 0
 
 

@@ -1,6 +1,5 @@
 """What it takes to get a run's figures again: the model, its data, the settings and versions."""
 
-import dataclasses
 import hashlib
 import platform
 import re
@@ -12,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from riskproof.model.events import RateTable, YearTable
 from riskproof.model.model import Model, Origin
 from riskproof.model.severities import FromScipy
 from riskproof.model.spec import Spec
@@ -69,10 +69,13 @@ def _file_hash(path: Path, origin: Origin) -> str:
 
 
 def _values_hash(values: Any) -> str:
-    array = np.asarray(values)
-    numeric = array.dtype.kind in "biuf"
-    data = array.astype("<f8").tobytes() if numeric else repr(array.tolist()).encode()
-    return hashlib.sha256(data).hexdigest()
+    """Of the numbers as little-endian doubles."""
+    return hashlib.sha256(np.asarray(values, dtype="<f8").tobytes()).hexdigest()
+
+
+def _table_hash(table: YearTable | RateTable) -> str:
+    columns = [value for value in vars(table).values() if isinstance(value, np.ndarray | int)]
+    return _values_hash(np.hstack([*columns, *table.losses.values()]))
 
 
 def _options(analysis: Analysis) -> dict[str, Any]:
@@ -109,6 +112,8 @@ def _source(value: Any, indent: str) -> str:
         return scipy_words(value.distribution)
     if isinstance(value, tuple | list | np.ndarray) and _is_bulk(value):
         return f"<{len(value):,} values with SHA-256 {_values_hash(value)}>"
+    if isinstance(value, YearTable | RateTable):
+        return f"<a table of events with SHA-256 {_table_hash(value)}>"
     if isinstance(value, np.ndarray | np.generic):
         return _source(value.tolist(), indent)
     layout = _layout(value)
@@ -124,22 +129,20 @@ def _source(value: Any, indent: str) -> str:
 
 
 def _is_bulk(values: Any) -> bool:
-    return len(values) > _LONGEST_LIST and not isinstance(values[0], Spec)
+    return len(values) > _LONGEST_LIST and isinstance(values[0], float | int | np.number)
 
 
 def _layout(value: Any) -> tuple[str, list[tuple[str, Any]], str] | None:
     """How a container opens, its parts with what precedes each, and how it closes."""
-    if isinstance(value, Spec) or dataclasses.is_dataclass(value):
+    if isinstance(value, Spec):
         # Its parts are written as a model file has them, since not every class is public.
         opening = "rp.Model(" if isinstance(value, Model) else "dict("
-        return opening, [(f"{key}=", part) for key, part in _arguments(value)], ")"
+        given = value.model_fields_set | {"family", "type"}
+        return (
+            opening,
+            [(f"{k}=", part) for k, part in value if k in given and part is not None],
+            ")",
+        )
     if isinstance(value, Mapping):
         return "{", [(f"{key!r}: ", part) for key, part in value.items()], "}"
     return ("[", [("", part) for part in value], "]") if isinstance(value, tuple | list) else None
-
-
-def _arguments(value: Any) -> list[tuple[str, Any]]:
-    if isinstance(value, Spec):
-        given = value.model_fields_set | {"family", "type"}
-        return [(key, part) for key, part in value if key in given and part is not None]
-    return [(f.name, getattr(value, f.name)) for f in dataclasses.fields(value) if f.repr]

@@ -1,7 +1,7 @@
 """Results as text for a terminal, in 80 columns. Users' text is never read as markup."""
 
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
 from rich import box
@@ -11,6 +11,7 @@ from rich.padding import Padding
 from rich.table import Table as Grid
 from rich.text import Text
 
+from riskproof.report.columns import LEAST_TEXT, side_by_side, widened, widths
 from riskproof.report.plain import printable
 from riskproof.report.summary import Summary
 from riskproof.studies.findings import Findings
@@ -19,70 +20,33 @@ from riskproof.studies.table import Table
 WIDTH = 80
 _COLOURS = {"PASSES": "bold green", "FAILS": "bold red", "UNDECIDED": "bold yellow"}
 _RULE_UNDER_HEADER = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
-_LEAST_TEXT = 12
 
 
 def text(words: str, style: str = "") -> Text:
     return Text(printable(words), style=style)
 
 
-def _widths(table: Table, cells: Sequence[Sequence[str]]) -> tuple[list[int], list[int]]:
-    """The least that each column can do with, and what it takes to wrap none of its cells."""
-    least, full = [], []
-    for at, heading in enumerate(table.columns):
-        longest = max((cell_len(row[at]) for row in cells), default=0)
-        word = min(max(map(cell_len, heading.split()), default=1), _LEAST_TEXT)
-        figures = [cell_len(str(row[at])) for row in table.rows if row[at].style != "text"]
-        least.append(max([min(longest, _LEAST_TEXT), word, *figures]))
-        full.append(max(longest, least[-1]))
-    return least, full
-
-
-def _parts(least: Sequence[int]) -> list[list[int]]:
-    """The columns in groups that fit side by side. The first column leads every group."""
-    parts = [[0]]
-    for at in range(1, len(least)):
-        if len(parts[-1]) > 1 and sum(least[c] + 1 for c in [*parts[-1], at]) > WIDTH + 1:
-            parts.append([0])
-        parts[-1].append(at)
-    return parts
-
-
-def _widened(widths: list[int], wanted: Sequence[int], room: int) -> list[int]:
-    """Share out the room, a character at a time, to the narrowest column that wants more."""
-    widths = list(widths)
-    for _ in range(room - sum(widths)):
-        wanting = [at for at, width in enumerate(widths) if width < wanted[at]]
-        if wanting:
-            widths[min(wanting, key=widths.__getitem__)] += 1
-    return widths
-
-
-def _grids(table: Table) -> Iterator[Grid]:
-    """The table, in several parts where its numbers would not fit side by side."""
-    cells = [[printable(str(cell)) for cell in row] for row in table.rows]
-    least, full = _widths(table, cells)
-    for part in _parts(least):
-        roomy = sum(min(full[at], 3 * _LEAST_TEXT) + 2 for at in part) <= WIDTH + 2
-        room = WIDTH - (len(part) - 1) * (1 + roomy)
-        widths = _widened([least[at] for at in part], [full[at] for at in part], room)
-        widths = _widened(widths, [cell_len(table.columns[at]) for at in part], room)
-        grid = Grid(
-            box=_RULE_UNDER_HEADER, show_edge=False, pad_edge=False, padding=(0, int(roomy), 0, 0)
-        )
-        for at, width in zip(part, widths, strict=True):
-            side: Any = "right" if table.is_numeric(at) else "left"
-            grid.add_column(text(table.columns[at]), justify=side, overflow="fold", width=width)
-        for row in cells:
-            grid.add_row(*(Text(row[at]) for at in part))
-        yield grid
+def _grid(table: Table) -> Grid:
+    least, full = widths(table)
+    roomy = sum(min(width, 3 * LEAST_TEXT) + 2 for width in full) <= WIDTH + 2
+    room = WIDTH - (len(full) - 1) * (1 + roomy)
+    fitted = widened(widened(least, full, room), [*map(cell_len, table.columns)], room)
+    grid = Grid(
+        box=_RULE_UNDER_HEADER, show_edge=False, pad_edge=False, padding=(0, int(roomy), 0, 0)
+    )
+    for at, width in enumerate(fitted):
+        side: Any = "right" if table.is_numeric(at) else "left"
+        grid.add_column(text(table.columns[at]), justify=side, overflow="fold", width=width)
+    for row in table.rows:
+        grid.add_row(*(text(str(cell)) for cell in row))
+    return grid
 
 
 def table_parts(table: Table) -> Iterator[RenderableType]:
     yield text("")
     yield text(table.title, "bold")
-    for at, grid in enumerate(_grids(table)):
-        yield Padding(grid, (min(at, 1), 0, 0, 0), expand=False)
+    for at, part in enumerate(side_by_side(table, WIDTH)):
+        yield Padding(_grid(part), (min(at, 1), 0, 0, 0), expand=False)
     yield from map(text, table.notes)
 
 

@@ -54,6 +54,17 @@ _MEASURES = {
         "Coverages bear it in proportion to their expected recoveries.",
         _COST_PAPER,
     ),
+    "expected_loss": (
+        "A rating projects the coming year's expected loss from experience or from scenarios. "
+        "Funding adds a risk margin and expenses to it. Each exhibit gives its formulas, and shows "
+        "a selected value beside the indicated one.",
+        'The presentation "Captives 101", for the layout of its worked examples.',
+    ),
+    "indicated_premium": (
+        "The rate indication loads the gross expected loss with the net cost of reinsurance, "
+        "which is its premium less its expected recovery, and then with expenses.",
+        _COST_PAPER,
+    ),
 }
 _ENGINES = {
     CLOSED_FORM: "A closed form is a formula or an exact sum over outcomes. Its error is zero.",
@@ -80,19 +91,15 @@ _ERRORS = (
 )
 
 
-def method(findings: Findings, has_ratemaking: bool) -> Iterator[Block]:
+def method(findings: Findings) -> Iterator[Block]:
     metrics = {figure.metric for figure in findings.figures}
     engines = {figure.engine for figure in findings.figures if figure.value is not None}
     used = [entry for metric, entry in _MEASURES.items() if metric in metrics]
     yield from (definition for definition, _ in used)
     if any(figure.basis == PREDICTIVE for figure in findings.figures):
         yield _PARAMETER_RISK
-    if has_ratemaking:
-        yield (
-            "Each ratemaking exhibit is arithmetic on the inputs that it shows. In the Excel "
-            "report, the calculated cells are live formulas."
-        )
-    if used:
+    if engines:
         yield Bullets("Engines", [words for name, words in _ENGINES.items() if name in engines])
         yield _ERRORS
-        yield Bullets("Sources", list(dict.fromkeys(source for _, source in used if source)))
+    if sources := list(dict.fromkeys(source for _, source in used if source)):
+        yield Bullets("Sources", sources)

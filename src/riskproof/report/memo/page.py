@@ -7,13 +7,23 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from riskproof.report.columns import side_by_side
 from riskproof.report.memo.sections import Memo
 from riskproof.report.plain import printable_lines
+from riskproof.studies.table import Table
 from riskproof.studies.verdicts import outcome
 from riskproof.version import __version__
 
 if TYPE_CHECKING:
     from riskproof.report.result import Result
+
+
+# The characters of a table that fit across a printed page.
+_PAGE_COLUMNS = 112
+
+
+def _sides(table: Table) -> list[str]:
+    return ["number" if table.is_numeric(at) else "words" for at in range(len(table.columns))]
 
 
 def _shown(value: Any) -> Any:
@@ -33,6 +43,8 @@ def memo_html(result: "Result") -> str:
         "base64": lambda data: base64.b64encode(data).decode(),
         "kind": lambda block: type(block).__name__,
         "outcome": outcome,
+        "parts": lambda table: side_by_side(table, _PAGE_COLUMNS),
+        "sides": _sides,
     }
     memo = Memo(result)
     return environment.get_template("page.html").render(

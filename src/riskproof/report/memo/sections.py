@@ -11,6 +11,7 @@ from riskproof.report.memo.conclusions import conclusions, screening
 from riskproof.report.memo.method import method
 from riskproof.report.memo.optional import attempt
 from riskproof.report.memo.pictures import PLOTTED_SENSITIVITIES, Pictures
+from riskproof.report.memo.ratemaking import headlines
 from riskproof.report.provisions import treaty_table
 from riskproof.report.summary import Summary
 from riskproof.report.verdict_table import verdict_table
@@ -57,7 +58,7 @@ class Memo:
         return f"Memorandum on {' and '.join(topics)}" if topics else "Memorandum"
 
     def sections(self) -> list[Section]:
-        rated = self._model is not None and bool(self._exhibits("exhibits"))
+        rated = any(table.title.startswith("Exhibit ") for table in self._exhibits("exhibits"))
         parts: list[tuple[str, str, Iterable[Block]]] = [
             ("conclusions", "Conclusions", self._conclusions()),
             ("assumptions", "Assumptions and contract terms", self._assumptions()),
@@ -69,7 +70,7 @@ class Memo:
             ("check", "Cross-check", self._cross_check()),
             ("priors", "Priors and diagnostics", self._priors()),
             ("exhibits", "Ratemaking" if rated else "Exhibits", self._exhibits("exhibits")),
-            ("method", "Method and sources", method(self._result, rated)),
+            ("method", "Method and sources", method(self._result)),
             ("reproduction", "Reproducing this run", self._reproduction()),
         ]
         sections = [Section(key, title, list(blocks)) for key, title, blocks in parts]
@@ -120,7 +121,9 @@ class Memo:
         yield from conclusions(self._result)
         if isinstance(self._checked, Findings):
             yield from conclusions(self._checked)
-        if not self._result.verdicts:
+        if found := list(headlines(self._result.figures)):
+            yield Bullets("Ratemaking" if self._result.verdicts else "", found)
+        elif not self._result.verdicts:
             yield "This run tests neither risk distribution nor risk transfer."
             return
         count = len(self._result.warnings)

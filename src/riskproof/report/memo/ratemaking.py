@@ -1,0 +1,50 @@
+"""What the ratemaking exhibits come to, in a sentence each."""
+
+from collections.abc import Iterator, Sequence
+
+from riskproof.model.consistency import TOTAL
+from riskproof.report.assumptions import in_words
+from riskproof.report.labels import level_name
+from riskproof.studies.findings import PREDICTIVE, Figure
+from riskproof.studies.table import formatted
+
+
+def _amount(figure: Figure) -> str:
+    return formatted(figure.value)
+
+
+def _of(figures: Sequence[Figure], view: str, metric: str) -> list[Figure]:
+    return [figure for figure in figures if (figure.view, figure.metric) == (view, metric)]
+
+
+def _named(kind: str, figure: Figure) -> str:
+    name = kind if figure.subject == TOTAL else f'{kind} "{figure.subject}"'
+    return f"{name}, with parameter risk" if figure.basis == PREDICTIVE else name
+
+
+def headlines(figures: Sequence[Figure]) -> Iterator[str]:
+    indicated = {f.subject: f for f in _of(figures, "rating", "indicated_expected_loss")}
+    for loss in _of(figures, "rating", "expected_loss"):
+        before = _amount(indicated.get(loss.subject, loss))
+        aside = f" as selected, against {before} indicated" if before != _amount(loss) else ""
+        yield f"{_named('Rating', loss)}: the expected loss is {_amount(loss)}{aside}."
+    yield from _funding(figures)
+    if shares := _of(figures, "allocation", "allocated_premium"):
+        parts = [f"{f.subject} {_amount(f)}" for f in shares if f.subject != TOTAL]
+        yield f"Allocated premium: {in_words(parts)}."
+    if closing := _of(figures, "pro_forma", "closing_surplus"):
+        yield f"Closing surplus: {in_words([f'{_amount(f)} ({f.subject})' for f in closing])}."
+    changes = {(f.subject, f.basis): f.value for f in _of(figures, "indication", "rate_change")}
+    for premium in _of(figures, "indication", "indicated_premium"):
+        change = changes.get((premium.subject, premium.basis))
+        aside = "" if change is None else f", a change of {change:+z.2%}"
+        yield f"{_named('Indication', premium)}: the premium needed is {_amount(premium)}{aside}."
+
+
+def _funding(figures: Sequence[Figure]) -> Iterator[str]:
+    for metric, kind in (("funding", "Funding"), ("discounted_funding", "Discounted funding")):
+        levels: dict[str, list[str]] = {}
+        for figure in _of(figures, "funding", metric):
+            level = level_name(figure.level) if figure.level else "the expected level"
+            levels.setdefault(_named(kind, figure), []).append(f"{_amount(figure)} at {level}")
+        yield from (f"{name}: {in_words(amounts)}." for name, amounts in levels.items())
