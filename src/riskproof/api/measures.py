@@ -81,7 +81,7 @@ def policyholder_deficit(losses: Losses, assets: float, *, weights: Any = None) 
 
 
 def ceded(losses: Losses, treaty: Reinsurance) -> Any:
-    """What a treaty cedes of each year's loss, where that is one occurrence or its terms are annual."""
+    """What a treaty cedes of each year's loss, taken as one occurrence."""
     term = cover.treaty_occurrence(treaty).then(cover.treaty_annual(treaty))
     return _losses(losses).transformed(term)
 
@@ -111,7 +111,7 @@ def _ceded_losses(losses: Losses, treaty: Reinsurance, weights: Any) -> Any:
     most = cover.treaty_annual(treaty).range_up_to()[1]
     if isinstance(checked, SampledYears) and checked.years.max() > most * (1 + 1e-6):
         raise InputError(
-            f'ceded_losses: {checked.years.max():g} is more than "{treaty.name}" can cede, which is '
+            f'ceded_losses: {checked.years.max():g} is more than "{treaty.name}" can cede, '
             f"{most:g}; pass the ceded loss, which riskproof.ceded(losses, treaty) gives"
         )
     return checked

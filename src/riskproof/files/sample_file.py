@@ -14,7 +14,7 @@ _RESIDUE = 1e-9
 def read_sample(
     source: TableSource, column: str | None, view_name: str, options: TableOptions
 ) -> tuple[Array, list[str]]:
-    """The losses, and the reader's notes. Without a `column`, it is Loss, or as --export names it."""
+    """The losses, and the reader's notes. `column` defaults to the one an export has, or Loss."""
     names = (column,) if column else (view_name, "Loss")
     table = read_table(source, options, expected=names)
     years = table.find(*_YEAR_COLUMNS)
@@ -38,7 +38,7 @@ def _refuse_other_layouts(table: UserTable, years: str | None, column: str) -> N
             "them, or remove this column if it means something else",
             column=weights,
         )
-    # Trials may each have several years, or years several samples. Only a lone counter must not repeat.
+    # A trial may have several years, or a year several samples, so only a lone counter is tested.
     counters = [name for name in (*_YEAR_COLUMNS, "SampleId", "Sample") if table.has(name)]
     if years and len(counters) == 1 and 1 < len(table.distinct(years)) < len(table):
         raise table.fault(

@@ -2,18 +2,24 @@
 
 import logging
 import os
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from typing import Any
+
+import numpy as np
 
 from riskproof.arrays import Array
 from riskproof.errors import InputError
+from riskproof.model.spec import shown
 from riskproof.simulation.block import Job
+from riskproof.version import __version__
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 30
+_POLL_SECONDS = 2
 
 
 def _in_order(
@@ -47,68 +53,109 @@ def on_threads(job: Job, blocks: range, workers: int | None) -> Iterator[Array]:
 
 
 def on_cluster(job: Job, blocks: range, scheduler: Any) -> Iterator[Array]:
-    """`scheduler` is an address or a `distributed.Client`. A lost worker's blocks are redone."""
-    with ExitStack() as stack:
-        client = (
-            stack.enter_context(_connect(scheduler)) if isinstance(scheduler, str) else scheduler
-        )
-        _await_worker(client)
-        # A task's result, unlike scattered data, can be made again when its worker is lost.
-        shared = client.submit(_same, [job], pure=False)
+    """`scheduler` is an address, a `distributed.Client` or a cluster.
 
-        def wait(future: Any) -> Array:
-            while True:
-                try:
-                    return future.result(timeout=_WORKER_SECONDS)
-                except TimeoutError:
-                    _await_worker(client)
-                except Exception as error:
-                    raise InputError(
-                        f"scheduler: a block failed on the cluster ({type(error).__name__}: "
-                        f"{error}); check that every worker runs this version of riskproof"
-                    ) from None
-
-        ahead = 3 * sum(client.nthreads().values()) + 1
-        yield from _in_order(
-            lambda block: client.submit(_simulate, shared, block, pure=False), wait, blocks, ahead
-        )
+    A lost worker's blocks are redone, and come out the same.
+    """
+    with _client(scheduler) as client:
+        try:
+            _await_worker(client)
+            # A task's result, unlike scattered data, can be made again when its worker is lost.
+            shared = client.submit(_unpacked, [job], pure=False)
+            yield from _in_order(
+                lambda block: client.submit(_simulate, shared, block, _versions(), pure=False),
+                lambda future: _result(client, future),
+                blocks,
+                3 * sum(client.nthreads().values()) + 1,
+            )
+        except InputError:
+            raise
+        except Exception as error:
+            raise _failure(client, error) from None
 
 
-def _same(job: list[Job]) -> Job:
+def _unpacked(job: list[Job]) -> Job:
     return job[0]
 
 
-def _simulate(job: Job, block: int) -> Array:
+def _result(client: Any, future: Any) -> Array:
+    while True:
+        try:
+            return future.result(timeout=_POLL_SECONDS)
+        except TimeoutError:
+            _await_worker(client)
+
+
+def _failure(client: Any, error: Exception) -> InputError:
+    if client.status != "running" or isinstance(error, OSError | CancelledError):
+        return InputError("scheduler: the connection to it was lost; check it, and run again")
+    return InputError(
+        f"scheduler: a block failed on the cluster ({type(error).__name__}: {error}); check that "
+        f"every worker has {_versions()}"
+    )
+
+
+def _versions() -> str:
+    """What must match for a seed to give the same years. NumPy's streams hold within a release."""
+    return f"riskproof {__version__} and numpy {np.__version__.rpartition('.')[0]}"
+
+
+def _simulate(job: Job, block: int, versions: str) -> Array:
+    if versions != _versions():
+        raise RuntimeError(f"a worker has {_versions()}")
     return job.simulate(block)
 
 
 def _await_worker(client: Any) -> None:
-    try:
-        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-    except (TimeoutError, OSError):
-        raise InputError(
-            f"scheduler: it has had no worker for {_WORKER_SECONDS} seconds; start one with "
-            "`dask worker ADDRESS`"
-        ) from None
+    deadline = time.monotonic() + _WORKER_SECONDS
+    while client.status == "running" and not client.nthreads():
+        if time.monotonic() > deadline:
+            raise InputError(
+                f"scheduler: it has had no worker for {_WORKER_SECONDS} seconds; start one with "
+                "`dask worker ADDRESS`"
+            )
+        time.sleep(0.1)
+    if client.status != "running":
+        raise ConnectionError
 
 
-def _connect(address: str) -> Any:
+def _client(scheduler: Any) -> AbstractContextManager[Any]:
+    """A user's own client is left open."""
     try:
         from distributed import Client
     except ImportError:
         raise InputError(
             'scheduler: needs Dask; in the riskproof folder, run pip install ".[distributed]"'
         ) from None
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)
-    try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        why = f"did not answer within {_CONNECT_SECONDS} seconds"
-        why = why if isinstance(error, OSError) else "is not an address such as tcp://HOST:8786"
+    if isinstance(scheduler, Client):
+        if scheduler.status != "running":
+            raise InputError("scheduler: this client is not connected; open a new one")
+        return nullcontext(scheduler)
+    address = getattr(scheduler, "scheduler_address", scheduler)
+    # Given no address, Dask would start a cluster of its own.
+    if not isinstance(address, str) or not address.strip():
         raise InputError(
-            f"scheduler: {address} {why}; check it, or leave it out to run on this machine"
-        ) from None
-    finally:
-        log.setLevel(level)
+            "scheduler: must be an address such as tcp://HOST:8786, or a distributed.Client, "
+            f"not {shown(scheduler)}"
+        )
+    return _connected(Client, address)
+
+
+@contextmanager
+def _connected(connect: Callable[..., Any], address: str) -> Iterator[Any]:
+    # Dask logs a traceback for each fault that is reported here in one line.
+    logs = [logging.getLogger(name) for name in ("distributed", "distributed.client")]
+    with ExitStack() as stack:
+        for log in logs:
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)
+        try:
+            client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except Exception as error:
+            why = f"did not answer as a Dask scheduler within {_CONNECT_SECONDS} seconds"
+            why = "is not an address such as tcp://HOST:8786" if type(error) is ValueError else why
+            raise InputError(
+                f"scheduler: {address} {why}; check it, or leave it out to run on this machine"
+            ) from None
+        stack.callback(client.close)
+        yield client

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from riskproof.analytic.bridge import library, specs
-from riskproof.analytic.bridge.parts import Claim, Line, aligned_step, claim_lines
+from riskproof.analytic.bridge.parts import Claim, Line, aligned_step, claim_lines, on_grid
 from riskproof.analytic.counts import ONE
 from riskproof.analytic.lattice import Stream, sum_survival
 from riskproof.analytic.laws import NO_LOSS, Laws
@@ -45,9 +45,12 @@ class Grids:
 
 
 class Built(NamedTuple):
+    """`smear` bounds what atoms between the grid's points do to an expected amount."""
+
     theirs: Any
     law: Distribution
     step: float
+    smear: float = 0.0
 
 
 @dataclass
@@ -80,14 +83,13 @@ class Builder:
         """`reach` is the largest amount that the grid must hold."""
         if (count := _line_count(quantity)) > MOST_LINES:
             raise NotExpressible(f"it has {count:,} lines, past the limit of {MOST_LINES}")
-        quantity = quantity.folded()
-        lines, steps = claim_lines(quantity), []
+        exact, quantity = self.laws.law(quantity, 0), quantity.folded()
+        lines = claim_lines(quantity)
+        years = [self._applied(term, reach) for term in quantity.applied]
         shapes = [line.law for line in lines]
-        for term in quantity.applied:
-            year = self._applied(term, reach)
+        for term, year in zip(quantity.applied, years, strict=True):
             lines.append(Line("annual", ONE.copies(term.copies), [Claim(term.copies, year.law)]))
             shapes.append(self.laws.law(term.base, 0).transformed(term.function))
-            steps.append(year.step)
         if not lines:
             return Built(None, NO_LOSS, 0.0)
         breadth = min(claim.breadth for line in lines for claim in line.claims)
@@ -98,11 +100,14 @@ class Builder:
             theirs, chances, mean = None, *_by_our_lattice(lines, step, log2)
         else:
             named = [line.rounds_well(coarsest) for line in lines]
-            own = zip(lines[: len(lines) - len(steps)], named, strict=False)
+            own = zip(lines[: len(lines) - len(years)], named, strict=False)
             self.tabulated.update(line.name for line, by_name in own if not by_name)
             theirs, chances, mean = _by_theirs(lines, named, step, log2, self.grids.padding)
         law = _with_tail(step, chances[:-1], mean, self.grids.spread_tail)
-        return Built(theirs, law, max([step, *steps]))
+        atoms = exact.atoms(min(exact.top, 2 * reach))
+        smear = step * atoms.chances[~on_grid(atoms.values, step)].max(initial=exact.roughness)
+        smear += sum(t.copies * year.smear for t, year in zip(quantity.applied, years, strict=True))
+        return Built(theirs, law, max([step, *(year.step for year in years)]), float(smear))
 
     def _applied(self, term: Applied, reach: float) -> Built:
         last = term.function.pieces[-1]
@@ -112,7 +117,7 @@ class Builder:
         if (term.base, needed) not in self._bases:
             self._bases[term.base, needed] = self.law(term.base, needed)
         base = self._bases[term.base, needed]
-        return Built(None, base.law.transformed(term.function), base.step)
+        return base._replace(theirs=None, law=base.law.transformed(term.function))
 
 
 def _line_count(quantity: Quantity) -> int:

@@ -11,6 +11,7 @@ from riskproof.analytic.bridge.specs import Named, named_claim
 from riskproof.analytic.counts import Count
 from riskproof.analytic.laws import claim_law
 from riskproof.analytic.quantity import Quantity
+from riskproof.arrays import Value
 from riskproof.metrics.distribution import Atoms, Distribution
 from riskproof.metrics.mixture import MixtureLaw
 
@@ -41,13 +42,14 @@ class Line(NamedTuple):
         return all(
             claim.named is not None
             and step <= claim.breadth
-            and _on_grid(claim.named.exp_limit, step)
+            and on_grid(claim.named.exp_limit, step)
             for claim in self.claims
         )
 
 
-def _on_grid(amount: float, step: float) -> bool:
-    return amount == np.inf or abs(amount / step - round(amount / step)) < 1e-6
+def on_grid(amounts: Value, step: float) -> Value:
+    steps = np.nan_to_num(amounts / step, posinf=0.0)
+    return np.abs(steps - np.rint(steps)) < 1e-6
 
 
 def claim_lines(quantity: Quantity) -> list[Line]:

@@ -57,16 +57,16 @@ class GridLosses(LossDistribution):
         return Estimate(values[-1], change + floor, FFT)
 
     def _floor(self, metric: Metric, value: float) -> float:
-        """The error that the grids can share: rounding, and for a quantile the step itself."""
-        law, step = self.curve(), self._built[-1].step
+        """The error that the grids can share: rounding, smeared atoms, and for VaR the step."""
+        _, law, step, smear = self._built[-1]
         if metric.name == "var" and metric.level is not None:
             # A level that falls just at the edge of an atom can land on either side of it.
             near = min(1e-9, metric.level / 2, (1 - metric.level) / 2)
             edge = law.quantile(metric.level + near) - law.quantile(metric.level - near)
             return 2 * step + float(edge)
-        noise = 1e-6 * step / (1 - (metric.level or 0.0))
-        if metric.kind == "ratio":
-            noise /= float(law.mean) or 1.0
+        noise = (1e-6 * step + smear) / (1 - (metric.level or 0.0))
+        if metric.divisor is not None:
+            noise *= 2 / float(metric.divisor.value(law))
         return 1e-8 * metric.size(value) + noise
 
 

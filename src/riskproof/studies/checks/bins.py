@@ -10,33 +10,17 @@ from functools import cached_property
 
 import numpy as np
 
-from riskproof.analytic.refine import ExactLosses
 from riskproof.arrays import Array
-from riskproof.metrics import of_loss
 from riskproof.metrics.discrete import DiscreteLaw
 from riskproof.metrics.distribution import Distribution
 from riskproof.metrics.losses import LossDistribution
-from riskproof.metrics.samples import ListedYears, SampledYears
+from riskproof.studies.checks.survival import SLIVER, rough_law, survival_at, survival_with_error
 
 # No engine resolves a chance below this.
 LEAST_CHANCE = 1e-11
 # An amount saved with six significant figures is still its atom.
 CLEARANCE = 1e-5
-# Below this share of a typical loss a grid is all rounding, so such amounts are read as zero.
-_SLIVER = 1e-6
 _EVEN_BINS, _TAIL_BINS, _MOST_ATOMS = 200, 160, 100
-_LEVELS = (5, 7, 9)
-# Atoms too many to list are smeared over about this many cells of a grid.
-_SMEAR_CELLS = 4
-
-
-def survival_at(law: Distribution, amounts: Array) -> Array:
-    """At rising amounts, a few magnitudes at a time, so that each has a grid of its own size."""
-    amounts = np.where(amounts < _SLIVER * law.typical, 0.0, amounts)
-    bands = np.floor(np.log2(np.maximum(amounts / law.typical, 1e-300)) / 4 + 0.5)
-    parts = np.split(amounts, np.flatnonzero(np.diff(bands)) + 1)
-    survival = np.concatenate([law.survival(part) for part in parts])
-    return np.minimum.accumulate(np.clip(survival, 0, 1))
 
 
 def rounding_unit(losses: Array, typical: float) -> float:
@@ -82,18 +66,15 @@ def binned(
     losses: LossDistribution, years: int, unit: float = 0.0, marks: Sequence[float] = ()
 ) -> Bins:
     """Bins for a sample of `years` rounded to `unit`, with edges to either side of `marks`."""
-    law = losses.curve()
+    law = rough_law(losses)
     # Where the unit is small, amounts may as well have been cut down to it, or summed from parts.
     play = unit if unit <= 1e-3 * law.typical else 1e-6 * unit
     edges = _edges(law, years, unit, play, np.array(marks, float))
-    law, doubt = _accurate(losses, law, edges, years)
-    beyond = survival_at(law, edges)
-    lower = survival_at(law, edges - play)
-    upper = survival_at(law, np.maximum(edges + play, _SLIVER * law.typical))
-    doubt = doubt + np.maximum(np.abs(lower - beyond), np.abs(beyond - upper))
-    if law.roughness:
-        sides = [survival_at(law.nudged(cells), edges) for cells in (-_SMEAR_CELLS, _SMEAR_CELLS)]
-        doubt = doubt + np.minimum(np.abs(sides[1] - sides[0]), 2 * law.roughness)
+    sides = [edges, edges - play, np.maximum(edges + play, SLIVER * law.typical)]
+    amounts, places = np.unique(sides, return_inverse=True)
+    survival, errors = survival_with_error(losses, amounts, years)
+    beyond, lower, upper = survival[places].reshape(3, -1)
+    doubt = errors[places].reshape(3, -1)[0] + np.maximum(lower - beyond, beyond - upper)
     return Bins(edges, beyond, doubt + LEAST_CHANCE, years)
 
 
@@ -120,28 +101,3 @@ def _edges(law: Distribution, years: int, unit: float, play: float, marks: Array
         return np.union1d(1e-11 * law.typical, edges)
     edges = np.concatenate([edges, marks - unit, marks + unit] if play < unit else [edges])
     return unit * (np.union1d(0, np.floor(np.maximum(edges / unit, 0))) + 0.5)
-
-
-def _accurate(
-    losses: LossDistribution, law: Distribution, edges: Array, years: int
-) -> tuple[Distribution, Array]:
-    """The law on a grid fine enough for this many years, and its error at each edge."""
-    beyond = survival_at(law, edges)
-    spread = np.sqrt(beyond * (1 - beyond))
-    if isinstance(losses, SampledYears):
-        return law, 3 * spread / np.sqrt(len(losses.years)) + 10 / len(losses.years)
-    if isinstance(losses, ListedYears):
-        return law, np.zeros(len(edges))
-    if isinstance(losses, ExactLosses):
-        for level in _LEVELS:
-            law, coarser = losses.law_at(level), losses.law_at(level - 1)
-            doubt = 2 * np.abs(survival_at(law, edges) - survival_at(coarser, edges))
-            if np.all(doubt <= 0.1 * spread / np.sqrt(years) + 0.01 / years):
-                break
-        return law, doubt
-    # A posterior mixture is dear, so its error is measured at a few edges and spread over the rest.
-    at = np.unique((-beyond).searchsorted(-beyond[0] * np.array([0.9, 0.5, 0.1, 0.01])))
-    at = np.minimum(at, len(edges) - 1)
-    probes = losses.measure_all([of_loss.exceedance("", edge) for edge in edges[at]])
-    errors = [abs(probe - beyond[k]) + 2 * probe.error for probe, k in zip(probes, at, strict=True)]
-    return law, spread * np.max(errors / np.maximum(spread[at], 1e-6))

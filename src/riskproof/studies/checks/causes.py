@@ -17,7 +17,7 @@ from riskproof.metrics.distribution import Distribution
 from riskproof.metrics.losses import LossDistribution
 from riskproof.model.model import Model
 from riskproof.studies.analysis import Analysis
-from riskproof.studies.checks.bins import CLEARANCE, survival_at
+from riskproof.studies.checks.bins import CLEARANCE
 from riskproof.studies.checks.mistakes import (
     has_rate,
     has_terms,
@@ -26,6 +26,7 @@ from riskproof.studies.checks.mistakes import (
     with_severity,
 )
 from riskproof.studies.checks.subjects import exact_route
+from riskproof.studies.checks.survival import survival_at
 from riskproof.studies.findings import PREDICTIVE, PROCESS
 from riskproof.studies.table import formatted
 from riskproof.terms.piecewise import Piecewise
@@ -57,13 +58,14 @@ class _Sample:
         values, repeats = np.unique(self.positive, return_counts=True)
         heaviest = np.argsort(-repeats)[:20]
         lumps = values[heaviest[repeats[heaviest] > max(5, 1e-4 * len(years))]]
-        count = len(self.positive)
+        self.lumps, count = lumps, len(self.positive)
         ends = np.geomspace(1, max(count / 20, 1), 10).astype(int)
         ranks = np.concatenate([np.linspace(0, count, 21).astype(int), 5 * ends, count - ends])
         cuts = np.append(self.positive[ranks[(ranks > 0) & (ranks < count)]], lumps)
         least = unit / 2 or 1e-11 * (float(np.median(self.positive)) if count else 1.0)
         sides = cuts * (1 + CLEARANCE) + unit / 2, lumps * (1 - CLEARANCE) - unit / 2
-        self.edges = np.unique(np.maximum(np.concatenate([[least], *sides]), least))
+        edges = np.maximum(np.concatenate([[least], *sides]), least)
+        self.edges = np.unique(unit * (np.floor(edges / unit) + 0.5) if unit else edges)
         self.counts = np.diff(self.years.searchsorted(self.edges), prepend=0, append=len(years))
 
     def deviance(self, beyond: Array) -> float:
@@ -80,7 +82,7 @@ def likely_cause(
     analysis: Analysis, view: View, basis: str, losses: LossDistribution, years: Array, unit: float
 ) -> Cause | None:
     sample, law = _Sample(years, unit), losses.curve()
-    fits = [*_of_the_years(sample, law), *_of_another_loss(sample, analysis, view, basis)]
+    fits = [*_of_the_years(sample, law, basis), *_of_another_loss(sample, analysis, view, basis)]
     if basis == PROCESS:
         fits += _of_the_model(sample, analysis.fixed, view, law)
     stated = sample.score(law)
@@ -97,7 +99,9 @@ def likely_cause(
     return None
 
 
-def _fitted(score: Callable[[float], float], starts: list[float]) -> tuple[float, float]:
+def _fitted(
+    score: Callable[[float], float], starts: list[float], steps: int = 14
+) -> tuple[float, float]:
     """The least deviance and its factor, searched for around the best of some first guesses."""
     from scipy.optimize import minimize_scalar
 
@@ -107,7 +111,7 @@ def _fitted(score: Callable[[float], float], starts: list[float]) -> tuple[float
     found = minimize_scalar(
         lambda step: min(score(start * np.exp(step)), 1e300),
         bounds=(-0.4, 0.4),
-        options={"xatol": 2e-4, "maxiter": 14},
+        options={"xatol": 2e-4, "maxiter": steps},
     )
     least, factor = min((least, start), (float(found.fun), start * float(np.exp(found.x))))
     return least + _FITTED, factor
@@ -119,7 +123,7 @@ def _off_by(factor: float) -> str:
     return f"about {formatted(float(f'{factor:.3g}'))} times the model's"
 
 
-def _of_the_years(sample: _Sample, law: Distribution) -> Iterator[_Fit]:
+def _of_the_years(sample: _Sample, law: Distribution, basis: str) -> Iterator[_Fit]:
     """What can befall the years after they have been simulated."""
     any_loss, beyond = float(law.chance_of_loss), survival_at(law, sample.edges)
     if not len(sample.positive) or not any_loss:
@@ -145,7 +149,11 @@ def _of_the_years(sample: _Sample, law: Distribution) -> Iterator[_Fit]:
         for level in (0.2, 0.5, 0.8)
         if (quantile := law.quantile(1 - any_loss * (1 - level))) > 0
     ]
-    deviance, factor = _fitted(scaled, starts or [1.0])
+    # An atom fits at one factor only, which no search would find.
+    atoms = law.atoms(min(law.top, 1e3 * law.typical))
+    atoms = atoms.where(atoms.values > 0).heaviest(2)
+    starts += np.outer(sample.lumps[:1], 1 / atoms.values).ravel().tolist()
+    deviance, factor = _fitted(scaled, starts or [1.0], 14 if basis == PROCESS else 4)
     power = 10.0 ** round(np.log10(factor))
     if power != 1 and scaled(power) <= deviance + _NEAR:
         size = f"{max(power, 1 / power):,.0f} times too {'large' if power > 1 else 'small'}"

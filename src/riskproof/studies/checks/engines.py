@@ -11,7 +11,7 @@ from riskproof.analytic.bridge.building import NotExpressible
 from riskproof.analytic.bridge.second_fft import GridLosses, three_grids
 from riskproof.metrics import of_loss
 from riskproof.metrics.losses import LossDistribution
-from riskproof.metrics.metric import FFT, SIMULATION, Estimate
+from riskproof.metrics.metric import FFT, SIMULATION, Estimate, Metric
 from riskproof.simulation.engine import Simulation
 from riskproof.studies.analysis import Analysis
 from riskproof.studies.challenges import listed
@@ -25,7 +25,7 @@ from riskproof.studies.checks.subjects import (
     exact_route,
     own_simulation,
 )
-from riskproof.studies.findings import PROCESS
+from riskproof.studies.findings import PREDICTIVE, PROCESS
 from riskproof.studies.table import Style
 from riskproof.terms.views import View
 
@@ -110,6 +110,9 @@ class EngineCheck:
 
     def _of_view(self, view: View, basis: str, simulation: Simulation) -> Iterator[Comparison]:
         metrics = compared_metrics(self.analysis.model, view, spread=True)
+        if basis == PREDICTIVE:
+            # A mixture's quantiles take long to find, and the whole distribution's test covers them.
+            metrics = [metric for metric in metrics if metric.level is None]
         blanks = [
             Comparison(view.subject, view.side, basis, name_of(m), m.name, m.level, style_of(m), "")
             for m in metrics
@@ -122,7 +125,7 @@ class EngineCheck:
             )
             yield from (b.of(SIMULATION, own) for b, own in zip(blanks, simulated, strict=True))
             return
-        exact = losses.measure_all(metrics)
+        exact = self._exact(view, basis, losses, metrics)
         marks = [float(e) for m, e in zip(metrics, exact, strict=True) if m.name == "var"]
         bins = binned(losses, self.years, marks=marks)
         counts = bins.counts(simulation.amounts(view))
@@ -139,6 +142,15 @@ class EngineCheck:
             yield replace(blank.of(SIMULATION, own, known), p_value=p_value, note=own.note)
         whole = replace(blanks[0], figure="Whole distribution", metric="distribution")
         yield replace(whole, engine=SIMULATION, p_value=p_values.of_whole(bins, counts))
+
+    def _exact(
+        self, view: View, basis: str, losses: LossDistribution, metrics: Sequence[Metric]
+    ) -> list[Estimate]:
+        """Through the run where that is exact, since it may have the figures already."""
+        if self.analysis.settings.engine == "simulation":
+            return losses.measure_all(metrics)
+        found = self.analysis.measure_all({view: metrics}, basis)
+        return [found[view, metric] for metric in metrics]
 
     def _lattices(self, view: View, losses: LossDistribution) -> dict[str, LossDistribution]:
         """Their FFT, and where the whole law has a closed form, our FFT forced on it too."""

@@ -1,11 +1,15 @@
 """The chance that correct years would stray so far. Each is an upper bound, at any sample size."""
 
 import numpy as np
-from scipy.special import bdtr, bdtrc, logsumexp, ndtr
+from scipy.special import bdtr, bdtrc, ndtr
 
 from riskproof.arrays import Array, Value
 from riskproof.metrics.metric import Metric
 from riskproof.studies.checks.bins import LEAST_CHANCE, Bins
+
+# The whole distribution's level is shared between the widest gap and the many local tests.
+WIDEST_GAP_SHARE = 0.7
+_SEARCHES = tuple(np.geomspace(1 / span, span, 15) for span in (1e7, 10, 1.4))
 
 
 def _too_many(count: Value, years: int, chance: Value) -> Value:
@@ -61,10 +65,6 @@ def by_bin(bins: Bins, counts: Array) -> Array:
     return of_count(counts, bins.years, bins.chances, doubt)
 
 
-# The whole distribution's level is shared between the widest gap and the many local tests.
-WIDEST_GAP_SHARE = 0.7
-
-
 def of_whole(bins: Bins, counts: Array) -> float:
     """The widest gap, by Massart's (1990) bound, which holds with atoms; then each edge and bin."""
     gap = max(float(np.max(np.abs(distance(bins, counts)) - bins.doubt)), 0.0)
@@ -91,6 +91,16 @@ def slack(bins: Bins, effect: Array) -> float:
     return float(np.abs(np.diff(effect)) @ bins.doubt)
 
 
+def _rate(effect: Array, chances: Array, mean: float) -> float:
+    """Cramer's rate for this mean effect. Any tilt gives a bound, so a rough search will do."""
+    best, top = 1.0, effect.max()
+    for factors in _SEARCHES:
+        tilts = best * factors
+        rates = tilts * (mean - top) - np.log(np.exp(np.outer(tilts, effect - top)) @ chances)
+        best = tilts[rates.argmax()]
+    return max(float(rates.max()), 0.0)
+
+
 def of_figure(bins: Bins, counts: Array, metric: Metric, difference: float) -> float:
     """Chernoff's (1952) bound on the mean effect, which needs no normal approximation.
 
@@ -103,10 +113,9 @@ def of_figure(bins: Bins, counts: Array, metric: Metric, difference: float) -> f
     if excess <= 1e-12 * size:
         return 1.0
     chances = bins.chances + LEAST_CHANCE / len(effect)
-    # Any tilt gives a bound, so the best of a close-set range will do.
-    tilts = np.geomspace(1e-7, 1e7, 700)[:, None] / size
-    rates = tilts[:, 0] * excess - logsumexp(tilts * np.sign(observed) * effect, 1, chances)
-    bound = 2 * np.exp(-bins.years * max(rates.max(), 0.0))
+    bound = 2 * np.exp(
+        -bins.years * _rate(np.sign(observed) * effect / size, chances, excess / size)
+    )
     error = standard_error(bins, effect)
     plain = 2 * ndtr(-abs(difference) / error) if error and np.isfinite(difference) else 0.0
     return float(min(max(bound, plain), 1.0))

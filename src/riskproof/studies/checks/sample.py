@@ -24,6 +24,7 @@ from riskproof.studies.checks.labels import (
     style_of,
 )
 from riskproof.studies.checks.subjects import compared_metrics, reference_law
+from riskproof.studies.checks.survival import rough_law
 from riskproof.studies.findings import Findings, Verdict
 from riskproof.studies.table import Cell, Style, Table, formatted
 from riskproof.studies.verdicts import outcome
@@ -136,7 +137,7 @@ class Battery:
 
 def check_years(analysis: Analysis, view: View, basis: str, years: Array) -> Findings:
     losses, notes = reference_law(analysis, view, basis, len(years))
-    unit = rounding_unit(years, losses.curve().typical)
+    unit = rounding_unit(years, rough_law(losses).typical)
     battery = Battery(losses, compared_metrics(analysis.model, view), len(years), unit)
     tests, counts = battery.tests(years), battery.bins.counts(years)
     p_value = min(test.p_value for test in tests)
@@ -187,7 +188,7 @@ def _notes(battery: Battery, unit: float, losses: LossDistribution) -> Iterator[
         yield f"Every loss is a multiple of {unit:,.10g}, so the tests allow for rounding to that."
     if mean := battery.exact.get(of_loss.MEAN):
         cap = battery.bins.cap
-        share = float(losses.curve().stop_loss(np.array([cap]))[0]) / mean
+        share = float(rough_law(losses).stop_loss(np.array([cap]))[0]) / mean
         if share > 0.002:
             yield (
                 f"The tail is heavy: {share:.1%} of the mean lies above {formatted(cap)}, which "
