@@ -4,6 +4,8 @@ Reinsurance into the Property Rate Level Indication Using the Net Cost of Reinsu
 
 from pathlib import Path
 
+import pandas as pd
+
 import riskproof as rp
 
 MODELLED_UNITS = {"homeowners": 13_248_231, "mobilehome": 1_254_369}
@@ -23,15 +25,29 @@ def show(title: str, indication: rp.Indication) -> rp.Result:
     return result
 
 
+def one_event(losses: dict[str, int], lines: list[str]) -> rp.Model:
+    """A year with just this event, restated from the modelled exposure to the contract's."""
+    table = pd.DataFrame([{"Year": 1, "Event": 1, **losses}])
+    coverages = [
+        rp.Coverage(
+            name=line,
+            exposure=UNITS[line],
+            events=rp.read_events(
+                table, years=1, column=line, modelled_exposure=MODELLED_UNITS[line]
+            ),
+        )
+        for line in lines
+    ]
+    return rp.Model(coverages=coverages, treaties=[TREATY])
+
+
 def show_recoveries(title: str, lines: list[str]) -> None:
-    """Each event at the contract's exposure, and its recovery, shared in proportion to loss."""
-    print(f"{title}\nEvent{'Restated loss':>16}{'Recovery':>16}", end="")
-    print("".join(f"{line:>16}" for line in lines))
+    views = {"Restated loss": ("total", "gross"), "Recovery": ("cat", "ceded")}
+    views |= {f"to {line}": (line, "ceded") for line in lines if len(lines) > 1}
+    print(f"{title}\nEvent" + "".join(f"{heading:>16}" for heading in views))
     for event, losses in EVENTS.items():
-        restated = [losses[line] * UNITS[line] / MODELLED_UNITS[line] for line in lines]
-        whole = sum(restated)
-        recovery = rp.mean(rp.ceded([whole], TREATY))
-        amounts = [whole, recovery, *(recovery * loss / whole for loss in restated)]
+        model = one_event(losses, lines)
+        amounts = [rp.mean(rp.distribution(model, *view)) for view in views.values()]
         print(f"{event:>5}" + "".join(f"{amount:>16,.0f}" for amount in amounts))
     print()
 
@@ -48,7 +64,7 @@ result = show("The paper's Exhibits 6 and 7: with the net cost of reinsurance", 
 rounded = round(result.figure("net_cost_per_unit"), 2)
 printed = rp.ratemaking(reinsured.replace(expected_recovery=11e6 - rounded * reinsured.exposure))
 print(
-    f"The paper rounds the net cost to {rounded} a unit first, and so prints "
+    f"The paper first rounds the net cost to {rounded} a unit, and prints "
     f"{printed.figure('indicated_premium'):.2f} and {printed.figure('rate_change'):.1%}.\n"
 )
 show_recoveries("The paper's Exhibit 8: two lines under the one treaty", list(UNITS))

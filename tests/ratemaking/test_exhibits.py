@@ -91,6 +91,10 @@ def test_one_file_goes_from_experience_to_funding_and_a_verdict(cli):
     assert alone["verdicts"] == []
 
 
+def test_models_with_named_amounts_can_be_hashed():
+    assert len({rp.load(EXAMPLES / "funding_vaccination.toml") for _ in range(2)}) == 1
+
+
 def test_the_command_refuses_a_model_with_nothing_to_rate(cli):
     outcome = cli("ratemaking", EXAMPLES / "cat_layer.toml")
     assert (outcome.status, outcome.out) == (2, "")

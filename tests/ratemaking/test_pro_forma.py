@@ -131,6 +131,11 @@ def test_a_given_premium_leaves_the_fundings_loss_and_expenses_in_place():
     assert result.figure("closing_surplus", "adverse loss") == approx(1500 - 1090)
 
 
+def test_a_loss_with_no_mean_is_refused(refusal):
+    wild = rp.Coverage(name="c", annual_loss=rp.Pareto(alpha=0.9, threshold=1))
+    assert "the mean is infinite" in refusal(projected, wild, expected_loss=None)
+
+
 def test_the_longest_projection_is_computed():
     closing = projected(years=30, investment_return=0).figure("closing_surplus", "expected")
     assert closing == approx(500 + 30 * 100)

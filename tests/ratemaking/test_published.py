@@ -42,7 +42,9 @@ def test_huls_exhibit_1():
 
 
 def test_huls_exhibit_2(armstrongland, column):
-    result = rp.ratemaking(armstrongland.replace(reinsurance_premium=None, expected_recovery=None))
+    result = rp.ratemaking(
+        armstrongland.replace(reinsurance_premium=None, expected_recovery=None, exposure=None)
+    )
     assert column(result.exhibit("indication"), "Catastrophe loss") == approx([200])
     assert result.figure("indicated_premium") == approx(500)
     assert result.figure("rate_change") == approx(0, abs=1e-12)

@@ -113,7 +113,7 @@ def test_a_coverage_can_have_its_own_exposure():
     assert rp.mean(rp.distribution(covered(rating, exposure=10))) == approx(1000)
 
 
-@pytest.mark.parametrize("missing", [None, math.nan, "n/a"])
+@pytest.mark.parametrize("missing", [None, math.nan, "n/a", pd.NA])
 def test_a_year_with_no_known_exposure_is_left_out_and_reported(missing):
     result = rp.ratemaking(experience(exposures=[100, missing, 300]))
     assert result.figure("pure_premium", "r") == approx(30_000 / 400)

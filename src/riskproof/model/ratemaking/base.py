@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, TypeVar
 
-from pydantic import BeforeValidator, Field, PlainValidator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
 from riskproof.model.consistency import TOTAL
 from riskproof.model.numbers import Amount, Name, Positive, Range
@@ -17,7 +17,8 @@ MOST_YEARS = 200
 MOST_MEMBERS = 500
 MOST_ITEMS = 50
 
-_MISSING_WORDS = ("", "n/a", "#n/a", "na", "missing")
+# How people, Python and pandas each write a value that is not known.
+_MISSING_WORDS = ("", "n/a", "#n/a", "na", "missing", "none", "nan", "<na>")
 Item = TypeVar("Item")
 
 
@@ -30,11 +31,7 @@ def _is_single(value: Any) -> bool:
 
 
 def _exposure(value: Any) -> float | None:
-    if isinstance(value, str) and value.strip().lower() in _MISSING_WORDS:
-        return None
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return None
-    return Range(0)(value)
+    return None if str(value).strip().lower() in _MISSING_WORDS else Range(0)(value)
 
 
 def _year(value: Any) -> float | str:
@@ -42,6 +39,13 @@ def _year(value: Any) -> float | str:
         return value
     year = Range(0, 9999)(value)
     return int(year) if year.is_integer() else year
+
+
+class _Named(dict[str, Any]):
+    """Named amounts that can be hashed, as the rest of a model can."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
 
 
 def _itemised(value: Any) -> Any:
@@ -53,7 +57,10 @@ Column = Annotated[tuple[Item, ...], Field(min_length=1, max_length=MOST_YEARS)]
 Items = Annotated[tuple[Item, ...], Field(min_length=1, max_length=MOST_ITEMS)]
 # One amount, which gets the empty name, or a table of named ones.
 Itemised = Annotated[
-    dict[str, Item], Field(min_length=1, max_length=MOST_ITEMS), BeforeValidator(_itemised)
+    dict[str, Item],
+    Field(min_length=1, max_length=MOST_ITEMS),
+    AfterValidator(_Named),
+    BeforeValidator(_itemised),
 ]
 # None where it is not known, which is never the same as zero.
 Exposure = Annotated[Amount | None, PlainValidator(_exposure)]

@@ -160,6 +160,10 @@ class Links:
             if treaty.premium is None:
                 yield "reinsurance_premium", f"is missing; give it, or give '{treaty.name}' its own"
         modelled = indication.has_modelled_loss or (treaties and None in (premium, recovery))
+        if indication.coverage and not modelled:
+            yield "coverage", "gives nothing here, for no amount comes from the model; remove it"
+        if indication.exposure and not modelled and premium is None:
+            yield "exposure", "applies only to reinsurance or a modelled loss; remove it"
         in_units = premium is not None and indication.units_per_policy != 1
         if (modelled or in_units) and self.exposure_of(indication) is None:
             yield "exposure", "is missing; give the units that the amounts are spread over"

@@ -88,9 +88,6 @@ class GroupModification(HistoryRating):
     @classmethod
     def key_faults(cls, given: Mapping[str, Any]) -> Complaints:
         yield from super().key_faults(given)
-        for key in ("exposures", "losses"):
-            if key not in given and not given.get("members"):
-                yield key, "is missing; give the group's, or list its members"
         yield from needs(given, "projected_year", "industry_trend")
         yield from excludes(given, "projected_loss_cost", "projected_year")
         if "projected_loss_cost" not in given and "projected_year" not in given:
@@ -98,6 +95,9 @@ class GroupModification(HistoryRating):
 
     def faults(self) -> Complaints:
         faults = [*super().faults()]
+        for key in ("exposures", "losses"):
+            if getattr(self, key) is None and not self.members:
+                faults.append((key, "is missing; give the group's, or list its members"))
         faults += member_faults(
             self.members, ("exposures", "losses"), ("exposure", "counts", "covers")
         )

@@ -78,6 +78,8 @@ class ProForma(FundedSection):
         yield from pattern_faults(self.loss_payments)
         if not self.model_fields_set & {"capital", "letter_of_credit"}:
             yield "capital", "is missing; give cash capital, a letter_of_credit, or both"
+        if self.expected_loss and not self.expected_loss[0]:
+            yield "expected_loss", "must be above zero in the first year"
         if self.letter_of_credit_fee and not self.letter_of_credit:
             yield "letter_of_credit_fee", "applies only with a letter_of_credit; remove it"
         keys = ("premium", "expected_loss", "expenses", "dividends")

@@ -1,7 +1,7 @@
 """A group captive's premium and capital, shared among its members (Captives 101, example two)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from riskproof.errors import Fault, InputError
 from riskproof.metrics.metric import Estimate
@@ -22,8 +22,8 @@ def allocate(
     members = modelled.links.member_coverages(allocation)
     _member_experience(allocation, workings)
     exhibit = workings.exhibit("allocation", "Allocation", list(members), "Member")
-    terms = []
-    for measure, weight in allocation.weights.in_use().items():
+    weights = allocation.weights.in_use()
+    for measure in weights:
         amounts: Sequence[float]
         if measure == "tvar":
             level = allocation.tvar_level
@@ -32,10 +32,10 @@ def allocate(
         else:
             amounts, words = allocation.amounts(measure), "given"
         exhibit.add(measure, _LABELS[measure], amounts, words=words, total=SUM)
-        share = f"{measure} / total({measure})"
-        exhibit.add(f"{measure}_share", "Share", share, "percent", total=SUM)
-        terms.append((weight, f"{measure}_share"))
-    exhibit.add("share", "Weighted share", _weighted(terms), "percent", total=SUM)
+        share = f"{measure}_share" if len(weights) > 1 else "share"
+        exhibit.add(share, "Share", f"{measure} / total({measure})", "percent", total=SUM)
+    if len(weights) > 1:
+        exhibit.add("share", "Weighted share", _weighted(weights), "percent", total=SUM)
     premium, source = allocation.premium, "given"
     if funded and premium is None:
         premium, source = funded.premium(allocation)
@@ -45,11 +45,10 @@ def allocate(
     _add_figures(exhibit, allocation, workings)
 
 
-def _weighted(terms: Sequence[tuple[float, str]]) -> str:
-    weights, names = zip(*terms, strict=True)
-    if len(set(weights)) > 1:
-        return " + ".join(f"{weight:.15g} * {name}" for weight, name in terms)
-    return f"({' + '.join(names)}) / {len(names)}" if len(names) > 1 else names[0]
+def _weighted(weights: Mapping[str, float]) -> str:
+    if len(set(weights.values())) > 1:
+        return " + ".join(f"{weight:.15g} * {name}_share" for name, weight in weights.items())
+    return f"({' + '.join(f'{name}_share' for name in weights)}) / {len(weights)}"
 
 
 def _add_amounts(exhibit: Exhibit, allocation: Allocation, premium: float, source: str) -> None:

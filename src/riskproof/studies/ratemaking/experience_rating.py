@@ -38,10 +38,11 @@ def rate_experience(rating: ExperienceRating, workings: Workings) -> Rated:
     exhibit = workings.exhibit("projection", "Projected loss", selection_headings(beside))
     _add_selections(exhibit, by_year, selected)
     small = _add_medical_only(exhibit, rating.medical_only)
-    if rating.severity and not by_year.value("pure_premium"):
-        why = "are all zero, so they give no claims to model; use a rating of type scenarios"
+    has_loss = by_year.value("pure_premium") > 0
+    if rating.severity and rating.severity.missing() and not has_loss:
+        why = "are all zero, so they cannot size the severity; give all its parameters"
         raise InputError([Fault(("losses",), why)])
-    frequency = exhibit.values("frequency") if rating.counts else None
+    frequency = exhibit.values("frequency") if rating.counts and has_loss else None
     rated = project(rating, exhibit, workings, frequency, small)
     add_figures(workings, exhibit, _HEADLINES)
     if len(selected) == len(_LABELS):

@@ -1,7 +1,9 @@
 """A captive's accounts under each scenario, its leverage, and its first year's chance of ruin."""
 
+import math
 from collections.abc import Mapping, Sequence
 
+from riskproof.errors import InputError
 from riskproof.metrics.metric import Estimate
 from riskproof.model.ratemaking.pro_forma import EXPECTED, ProForma, Scenario
 from riskproof.studies.ratemaking.accounts import Amounts, Plan, add_accounts
@@ -96,6 +98,8 @@ class _Sources:
         if given and len(given) > 1:
             return Amounts(given)
         first, source = default if default and not given else (Estimate((given or [0])[0]), "given")
+        if math.isnan(first):
+            raise InputError(f"has no amounts to project: {first.note}; give the claims a limit")
         growth = self.pro_forma.growth
         rises = [Estimate((1 + growth) ** year) for year in range(self.pro_forma.years)]
         by_year = [Estimate.combined(lambda x, rise: x * rise, first, rise) for rise in rises]
