@@ -13,7 +13,6 @@ from riskproof.model.ratemaking.base import (
     are_numbers,
     excludes,
     needs,
-    unexposed_faults,
 )
 from riskproof.model.ratemaking.rating import HistoryRating
 from riskproof.model.spec import Complaints, Spec
@@ -69,9 +68,7 @@ class ExperienceRating(HistoryRating):
         if faults := list(super().faults()):
             yield from faults
             return
-        yield from unexposed_faults(self.rows, self.exposures, self.losses, self.counts)
-        if not any(self.exposures):
-            yield "exposures", "has no year with a known exposure above zero; give at least one"
+        yield from self.exposure_faults(self.exposures, self.losses, self.counts)
         if self.annual_trend is not None and not are_numbers(self.years):
             yield "years", "must be numbers for annual_trend; or give the trend factors"
         if self.counts is None and (self.selected.frequency or self.selected.severity):

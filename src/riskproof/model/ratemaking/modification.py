@@ -14,7 +14,6 @@ from riskproof.model.ratemaking.base import (
     are_numbers,
     excludes,
     needs,
-    unexposed_faults,
 )
 from riskproof.model.ratemaking.member import Members, member_faults
 from riskproof.model.ratemaking.rating import HistoryRating
@@ -106,15 +105,12 @@ class GroupModification(HistoryRating):
             faults.append(("industry_trend", "applies only to a single industry_loss_cost"))
         if self.industry_trend is not None and not are_numbers(self.years):
             faults.append(("years", "must be numbers for industry_trend; or list the loss costs"))
-        yield from faults or self._exposure_faults()
-
-    def _exposure_faults(self) -> Complaints:
-        exposures = self.group_exposures
-        yield from unexposed_faults(self.rows, exposures, self.group_losses)
-        known = sum(map(bool, exposures))
-        if not known:
-            yield "exposures", "has no year with a known exposure above zero; give at least one"
-        elif known == 1 and self.credibility == BuhlmannStraub():
+        yield from faults or self.exposure_faults(self.group_exposures, self.group_losses)
+        if (
+            not faults
+            and sum(map(bool, self.group_exposures)) == 1
+            and self.credibility == BuhlmannStraub()
+        ):
             yield "credibility", "needs two years or more to estimate k; give k"
 
     def columns(self) -> dict[str, Sequence[Any] | None]:

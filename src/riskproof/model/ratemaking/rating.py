@@ -13,6 +13,7 @@ from riskproof.model.ratemaking.base import (
     length_faults,
     repeated,
     row_names,
+    unexposed_faults,
 )
 from riskproof.model.severities import AnySeverity
 from riskproof.model.spec import Complaints
@@ -82,6 +83,13 @@ class HistoryRating(Rating):
             yield "severity", f"lacks {', '.join(missing)}; {cure}"
         elif missing and not self.has_counts:
             yield "severity", f"lacks {missing[0]}, and no claim counts set it; give {missing[0]}"
+
+    def exposure_faults(
+        self, exposures: Sequence[float | None], *claims: Sequence[float] | None
+    ) -> Complaints:
+        yield from unexposed_faults(self.rows, exposures, *claims)
+        if not any(exposures):
+            yield "exposures", "has no year with a known exposure above zero; give at least one"
 
     def columns(self) -> dict[str, Sequence[Any] | None]:
         """The lists that have an item for each year."""
