@@ -36,6 +36,7 @@ def _load(path: Path, as_member: bool) -> Model:
         document, sources = _parsed(text), Sources(path.parent)
         if as_member:
             document = _gross_only(document)
+        _read_histories(document, sources)
         faults = list(_read_named_files(document, sources, path))
         try:
             model = Model(**document)
@@ -115,6 +116,17 @@ def _read_named_files(document: dict[str, Any], sources: Sources, own: Path) -> 
                     item[key] = readers[key](item[key])
                 except InputError as error:
                     yield from error.within(place, key).faults
+
+
+def _read_histories(document: dict[str, Any], sources: Sources) -> None:
+    """A fault here stops the load, for without its table a section would lack every other key."""
+    for section in ("rating", "allocation"):
+        given = document.get(section)
+        for item in [given] if isinstance(given, dict) else _tables(document, section):
+            if "file" in item:
+                from riskproof.files.rating_tables import put_history
+
+                put_history(section, item, sources)
 
 
 def _with_values(severity: Any, sources: Sources) -> Any:
