@@ -131,6 +131,13 @@ def test_a_given_premium_leaves_the_fundings_loss_and_expenses_in_place():
     assert result.figure("closing_surplus", "adverse loss") == approx(1500 - 1090)
 
 
+def test_a_funding_with_given_margins_still_gets_a_chance_of_ruin():
+    funding = rp.Funding(expected_loss=400, levels=[0.9], margins=[1.5])
+    plan = PLAN | {"expected_loss": None, "investment_return": 0}
+    result = rp.ratemaking(rp.Model(coverages=[LOSS], funding=funding, pro_forma=plan))
+    assert result.figure("ruin_probability") == approx(math.exp(-1400 / 400))
+
+
 def test_a_loss_with_no_mean_is_refused(refusal):
     wild = rp.Coverage(name="c", annual_loss=rp.Pareto(alpha=0.9, threshold=1))
     assert "the mean is infinite" in refusal(projected, wild, expected_loss=None)

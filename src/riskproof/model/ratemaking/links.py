@@ -47,7 +47,9 @@ class Links:
 
     def projected_subject(self, pro_forma: ProForma) -> str | None:
         funding = self.funding_of(pro_forma)
-        return self.funded_subject(funding) if funding else TOTAL if self.coverages else None
+        if funding and (funding.rating or funding.coverage):
+            return self.funded_subject(funding)
+        return TOTAL if self.coverages else None
 
     def reinsurance_of(self, subject: str) -> list[Reinsurance]:
         return [

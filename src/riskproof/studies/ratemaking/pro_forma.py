@@ -44,9 +44,11 @@ def project_accounts(
     _add_figures(accounts, pro_forma.basis, workings)
     add_leverage(plan, accounts, workings)
     if sources.subject is None:
-        accounts[EXPECTED].notes.append("The chance of exhausting surplus needs a [[coverage]].")
+        note = "The chance of exhausting surplus needs a [[coverage]] for this loss."
+        accounts[EXPECTED].notes.append(note)
         return
-    if funded is None and (warning := modelled.unpriced_warning(sources.subject)):
+    is_warned = funded and modelled.links.funded_subject(funded.funding)
+    if not is_warned and (warning := modelled.unpriced_warning(sources.subject)):
         workings.warn(warning)
     add_solvency(plan, accounts[EXPECTED], modelled, sources.subject, workings)
 
