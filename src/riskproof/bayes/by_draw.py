@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskproof.arrays import Array
+from riskproof.arrays import Array, Value
 from riskproof.metrics.metric import Estimate
 
 # Consecutive draws form this many groups, whose jackknife allows for a chain's autocorrelation.
@@ -26,43 +26,45 @@ def standard_error(left_out: Array) -> float:
 
 @dataclass(frozen=True)
 class ByDraw:
-    """A figure under each draw, with the typical numerical error of one of them."""
+    """A figure under each draw, with the numerical error of each."""
 
     values: Array
-    error: float
+    errors: Value
     engine: str
 
-    def _summary(self, of: Callable[[Array], Array], error: float) -> Estimate:
-        """`of` gives the summary under each row of weights."""
+    def _summary(self, of: Callable[[Array, Array], Array]) -> Estimate:
+        """`of(weights, values)` gives the summary under each row of weights."""
+        weights = jackknife_weights(len(self.values))
         with np.errstate(invalid="ignore", over="ignore"):
-            rows = of(jackknife_weights(len(self.values)))
+            rows = of(weights, self.values)
+            moved = [of(weights[:1], self.values + side * self.errors) for side in (-1, 1)]
         if not np.isfinite(rows).all():
             share = 100 * np.mean(~np.isfinite(self.values))
             return Estimate.missing(
                 self.engine, f"infinite or undefined for {share:.3g}% of the posterior"
             )
-        return Estimate(rows[0], error + standard_error(rows[1:]), self.engine)
+        error = np.max(np.abs(np.array(moved) - rows[0])) + standard_error(rows[1:])
+        return Estimate(rows[0], error, self.engine)
 
     def quantile(self, level: float) -> Estimate:
         """A draw with no value, for want of a mean, counts as the highest."""
-        order = self.values.argsort()
 
-        def of(weights: Array) -> Array:
-            return self.values[order][(weights[:, order].cumsum(1) < level - 1e-12).sum(1)]
+        def of(weights: Array, values: Array) -> Array:
+            order = values.argsort()
+            return values[order][(weights[:, order].cumsum(1) < level - 1e-12).sum(1)]
 
-        return self._summary(of, self.error)
+        return self._summary(of)
 
-    def share(self, passes: Array) -> Estimate:
-        return self._summary(lambda weights: weights @ passes, 0.0)
+    def share(self, passes: Callable[[Array], Array]) -> Estimate:
+        """Of the draws whose value passes a test. Rounding keeps all of them at exactly 1."""
+        return self._summary(lambda weights, values: np.round(weights @ passes(values), 12))
 
     def mean_square(self) -> Estimate:
-        error = 2 * self.error * float(np.mean(self.values)) if self.error else 0.0
-        return self._summary(lambda weights: weights @ self.values**2, error)
+        return self._summary(lambda weights, values: weights @ values**2)
 
     def variance(self) -> Estimate:
-        def of(weights: Array) -> Array:
-            centred = self.values - self.values.mean()
+        def of(weights: Array, values: Array) -> Array:
+            centred = values - values.mean()
             return weights @ centred**2 - (weights @ centred) ** 2
 
-        finite = self.values[np.isfinite(self.values)]
-        return self._summary(of, 2 * self.error * float(finite.std()) if len(finite) else 0.0)
+        return self._summary(of)

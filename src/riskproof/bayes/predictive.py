@@ -4,7 +4,7 @@ Parameters are drawn once a year, jointly, so the mixture is over whole years. T
 takes the draws a few hundred at a time, as arrays, through the same terms and metrics.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -13,8 +13,10 @@ from riskproof.analytic.engine import ExactEngine
 from riskproof.analytic.quantity import NeedsJointLaw
 from riskproof.analytic.refine import extrapolate
 from riskproof.arrays import Array, Value
+from riskproof.bayes.averaged import Averaged
 from riskproof.bayes.by_draw import ByDraw, jackknife_weights, standard_error
-from riskproof.metrics.distribution import Atoms, Distribution
+from riskproof.bayes.open_tails import unsettled_orders
+from riskproof.metrics.distribution import Distribution
 from riskproof.metrics.losses import LossDistribution
 from riskproof.metrics.metric import CLOSED_FORM, FFT, Estimate, Metric
 from riskproof.model.model import Model
@@ -23,68 +25,7 @@ from riskproof.terms.views import View
 _BATCH = 250
 # Grids run from 64 cells to 4,096. The draws' own error is far larger than that of the finest.
 _LEVELS = range(-2, 5)
-_ENOUGH = 2e-4
-
-
-class Averaged(Distribution):
-    """Weighted averages of batches of laws: one result for each row of the weights."""
-
-    def __init__(self, batches: Sequence[tuple[Array, Distribution]]) -> None:
-        self.batches = batches
-        laws = [law for _, law in batches]
-        self.is_closed = all(law.is_closed for law in laws)
-        self.has_closed_moments = all(law.has_closed_moments for law in laws)
-        self.top = max(law.top for law in laws)
-        self.tail_index = min(np.min(law.tail_index) for law in laws)
-        self._quantiles: dict[float, Value] = {}
-
-    def _average(self, of: Callable[[Distribution], Array]) -> Array:
-        total: Value = 0.0
-        for weights, law in self.batches:
-            values = of(law)
-            with np.errstate(invalid="ignore"):
-                part = weights @ values if values.ndim == 2 else weights.sum(-1)[..., None] * values
-            total = total + np.where(np.isnan(part), np.inf, part)
-        return total
-
-    def survival(self, x: Array, inclusive: bool = False) -> Array:
-        return self._average(lambda law: law.survival(x, inclusive))
-
-    def areas(self, edges: Array) -> Array:
-        return self._average(lambda law: law.areas(edges))
-
-    @cached_property
-    def mean(self) -> Value:
-        return self._average(lambda law: np.asarray(law.mean)[..., None])[..., 0]
-
-    @cached_property
-    def variance(self) -> Value:
-        centre = np.mean(self.mean)
-        about = self._average(
-            lambda law: np.asarray(law.variance + (law.mean - centre) ** 2)[..., None]
-        )
-        return about[..., 0] - (self.mean - centre) ** 2
-
-    @cached_property
-    def typical(self) -> float:
-        return float(np.median([law.typical for _, law in self.batches]))
-
-    def atoms(self, top: float) -> Atoms:
-        parts = []
-        for weights, law in self.batches:
-            own = law.atoms(top)
-            shared = own.chances.ndim == 1
-            chances = weights.sum(-1)[..., None] * own.chances if shared else weights @ own.chances
-            parts.append(Atoms(own.values, chances))
-        return Atoms.joined(parts)
-
-    def corners(self, top: float) -> Array:
-        return self.batches[len(self.batches) // 2][1].corners(top)
-
-    def quantile(self, level: float) -> Value:
-        if level not in self._quantiles:
-            self._quantiles[level] = super().quantile(level)
-        return self._quantiles[level]
+_ENOUGH, _ENOUGH_FOR_A_DRAW = 1e-3, 1e-2
 
 
 class PredictiveEngine:
@@ -93,6 +34,7 @@ class PredictiveEngine:
     def __init__(
         self, model: Model, draws: Mapping[str, Array], pool_shares: Mapping[str, float]
     ) -> None:
+        self.model, self.draws = model, draws
         self.count = len(next(iter(draws.values())))
         # Draws with like means share a batch, so that one window suits them all.
         order = _by_size(model, draws, self.count)
@@ -106,10 +48,21 @@ class PredictiveEngine:
         ]
 
     def laws(self, view: View, level: int, mean_only: bool) -> list[Distribution]:
-        return [
-            (e.laws.mean_only if mean_only else e.laws.law)(e.quantity(view), level)
-            for e in self.engines
-        ]
+        return [_law(batch, view, level, mean_only) for batch in self.engines]
+
+    @cached_property
+    def unsettled(self) -> dict[View, float]:
+        return unsettled_orders(self.model, self.draws)
+
+    def why_missing(self, view: View, metric: Metric, tail_indices: Array) -> str | None:
+        """Given each draw's tail index, why a metric has no predictive value, if it has none."""
+        order = self.unsettled.get(view, np.inf)
+        if metric.order < order or np.min(tail_indices) <= metric.order:
+            return why_infinite(metric, tail_indices)
+        return (
+            f"infinite or beyond estimating: each draw has a {'mean' if order == 1 else 'variance'}, "
+            "but their average never settles; limit the claims, or give the tail a prior"
+        )
 
     def forget_grids(self) -> None:
         for engine in self.engines:
@@ -152,12 +105,6 @@ class PredictiveLosses(LossDistribution):
         pairs = zip(self.engine.places, self._laws(level), strict=True)
         return Averaged([(weights[..., at], law) for at, law in pairs])
 
-    def _by_draw(self, level: int, of: Callable[[Distribution], Value]) -> Array:
-        values = np.empty(self.engine.count)
-        for at, law in zip(self.engine.places, self._laws(level), strict=True):
-            values[at] = of(law)
-        return values
-
     def curve(self) -> Distribution:
         return self._averaged(1, self.weights[0])
 
@@ -166,16 +113,16 @@ class PredictiveLosses(LossDistribution):
 
     def measure_all(self, metrics: Sequence[Metric]) -> list[Estimate]:
         """Grid by grid, so that only one is in memory at a time."""
-        indices = self._by_draw(_LEVELS[0], lambda law: law.tail_index)
-        found = {
-            m: Estimate.missing(FFT, why) for m in metrics if (why := why_infinite(m, indices))
-        }
+        pairs = zip(self.engine.places, self._laws(_LEVELS[0]), strict=True)
+        indices = np.concatenate([np.broadcast_to(law.tail_index, len(at)) for at, law in pairs])
+        whys = {m: self.engine.why_missing(self.view, m, indices) for m in metrics}
+        found = {metric: Estimate.missing(FFT, why) for metric, why in whys.items() if why}
         history: dict[Metric, list[Array]] = {m: [] for m in metrics if m not in found}
         for level in _LEVELS:
             law = self._averaged(level, self.weights)
             for metric in [m for m in history if m not in found]:
                 history[metric].append(np.broadcast_to(metric.value(law), len(self.weights)))
-                closed = law.is_closed or (metric.moments_only and law.has_closed_moments)
+                closed = _needs_no_grid(metric, law)
                 estimate = _settled(metric, history[metric], closed, level == _LEVELS[-1])
                 if estimate is not None:
                     found[metric] = estimate
@@ -186,33 +133,59 @@ class PredictiveLosses(LossDistribution):
 
     def by_draw(self, metrics: Sequence[Metric]) -> list[ByDraw]:
         """Each metric under each draw's own parameters. It is infinite or NaN where that one is."""
-        history: list[list[Array]] = [[] for _ in metrics]
-        found: dict[int, ByDraw] = {}
+        values, errors = np.zeros((2, len(metrics), self.engine.count))
+        gridded = np.zeros(len(metrics), dtype=bool)
+        for at, batch in zip(self.engine.places, self.engine.engines, strict=True):
+            with np.errstate(all="ignore"):
+                for row, value, error in self._refined(batch, metrics, len(at)):
+                    values[row, at], errors[row, at] = value, 0.0 if error is None else error
+                    gridded[row] |= error is not None
+        engines = (FFT if by_grid else CLOSED_FORM for by_grid in gridded)
+        return [ByDraw(*row) for row in zip(values, errors, engines, strict=True)]
+
+    def _refined(
+        self, batch: ExactEngine, metrics: Sequence[Metric], count: int
+    ) -> Iterator[tuple[int, Array, Array | None]]:
+        """One batch's values of each metric, with their errors unless they need no grid."""
+        history: dict[int, list[Array]] = {row: [] for row in range(len(metrics))}
         for level in _LEVELS:
-            closed = all(law.is_closed for law in self._laws(level))
-            moments = all(law.has_closed_moments for law in self._laws(level))
-            for at, metric in enumerate(metrics):
-                if at in found:
-                    continue
-                with np.errstate(all="ignore"):
-                    history[at].append(self._by_draw(level, metric.value))
-                if closed or (metric.moments_only and moments):
-                    found[at] = ByDraw(history[at][-1], 0.0, CLOSED_FORM)
-                elif len(history[at]) >= 3:
-                    with np.errstate(invalid="ignore"):
-                        values, errors = extrapolate(*history[at][-3:])
+            law = _law(batch, self.view, level, self.mean_only)
+            for row, grids in list(history.items()):
+                grids.append(np.broadcast_to(metrics[row].value(law), count))
+                if _needs_no_grid(metrics[row], law):
+                    yield row, history.pop(row)[-1], None
+                elif len(grids) >= 3:
+                    values, errors = _extrapolated(grids)
                     finite = np.isfinite(values)
-                    values = np.where(finite, values, history[at][-1])
-                    error, spread = (
-                        (errors[finite].mean(), values[finite].std()) if finite.any() else (0, 0)
+                    values, errors = (
+                        np.where(finite, values, grids[-1]),
+                        np.where(finite, errors, 0),
                     )
-                    enough = max(0.02 * spread, 1e-2 * _ENOUGH * metric.size(0.0))
-                    if error <= enough or level == _LEVELS[-1]:
-                        found[at] = ByDraw(values, float(error), FFT)
-            self.engine.forget_grids()
-            if len(found) == len(metrics):
-                break
-        return [found[at] for at in range(len(metrics))]
+                    enough = _ENOUGH_FOR_A_DRAW * np.abs(values) + 1e-5 * metrics[row].size(0.0)
+                    if not np.any(errors > enough) or level == _LEVELS[-1]:
+                        del history[row]
+                        yield row, values, errors
+            batch.laws.forget_grids()
+            if not history:
+                return
+
+
+def _law(batch: ExactEngine, view: View, level: int, mean_only: bool) -> Distribution:
+    return (batch.laws.mean_only if mean_only else batch.laws.law)(batch.quantity(view), level)
+
+
+def _needs_no_grid(metric: Metric, law: Distribution) -> bool:
+    return law.is_closed or (metric.moments_only and law.has_closed_moments)
+
+
+def _extrapolated(grids: Sequence[Value]) -> tuple[Value, Value]:
+    """Two extrapolations in a row check each other, which saves the dearest grid."""
+    value, error = extrapolate(*grids[-3:])
+    if len(grids) == 3:
+        return value, error
+    earlier = extrapolate(*grids[-4:-1]).value
+    both = (value != grids[-1]) & (earlier != grids[-2])
+    return value, np.where(both, np.clip(np.abs(value - earlier), error / 8, error), error)
 
 
 def why_infinite(metric: Metric, tail_indices: Array) -> str | None:
@@ -234,11 +207,11 @@ def _settled(metric: Metric, history: list[Array], closed: bool, last: bool) -> 
     engine, rows = CLOSED_FORM if closed else FFT, history[-1]
     if not np.isfinite(rows[0]):
         return Estimate.missing(engine, metric.undefined)
-    value, change = (rows[0], 0.0) if closed else extrapolate(*(grid[0] for grid in history[-3:]))
+    value, change = (rows[0], 0.0) if closed else _extrapolated([grid[0] for grid in history])
     note, sampling = None, standard_error(rows[1:])
     if not np.isfinite(sampling):
         note, sampling = "it rests on a few posterior draws", abs(value)
-    enough = max(sampling / 2, _ENOUGH * abs(value), metric.tolerance(value, 1e-6))
+    enough = max(sampling, _ENOUGH * abs(value), metric.tolerance(value, 1e-6))
     if change > enough and not last:
         return None
     return Estimate(value, change + sampling, engine, note)

@@ -114,7 +114,7 @@ class NumberOrPrior:
             raise ValueError(f"a prior needs plain numbers for {prior.forms_in_words()}")
         low, high = prior.support()
         bounded = self.allowed.high <= 1
-        if (low < self.allowed.low >= 0) or (bounded and high > self.allowed.high):
+        if (low < 0 <= self.allowed.low) or (bounded and high > self.allowed.high):
             cure = "a beta" if bounded else "a gamma or lognormal"
             raise ValueError(f"this prior allows impossible values; use {cure} prior")
         return prior

@@ -5,11 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from riskproof.arrays import Value
 from riskproof.bayes.by_draw import ByDraw
+from riskproof.bayes.open_tails import open_tails
 from riskproof.bayes.predictive import PredictiveLosses
 from riskproof.metrics import of_loss
 from riskproof.metrics.metric import SIMULATION, Estimate, Metric
 from riskproof.model.consistency import TOTAL
+from riskproof.model.treaties import Reinsurance
 from riskproof.simulation.block import Job
 from riskproof.simulation.engine import Simulation
 from riskproof.studies.analysis import Analysis
@@ -25,6 +28,11 @@ _YEARS_A_DRAW = 8192
 _CLAIMS_A_DRAW = 4e6
 # A draw that a closed form puts on the line meets it, whatever the rounding.
 _MET = 1 - 1e-9
+_MOMENTS = (of_loss.MEAN, of_loss.SD)
+_BASES = (
+    "Process figures fix each parameter at its posterior mean. Risk distribution is judged on "
+    "them, and risk transfer on the predictive figures, which add parameter risk."
+)
 
 
 def by_draw(analysis: Analysis, view: View, metrics: Sequence[Metric]) -> list[ByDraw]:
@@ -45,7 +53,7 @@ def by_draw(analysis: Analysis, view: View, metrics: Sequence[Metric]) -> list[B
         simulation = Simulation(job, analysis.settings.workers)
         simulation.extend(int(np.clip(_CLAIMS_A_DRAW / job.claims_a_year, 200, _YEARS_A_DRAW)))
         rows.append(simulation.losses(view).measure_all(metrics))
-    errors = np.nan_to_num([[one.error for one in row] for row in rows]).mean(0)
+    errors = np.nan_to_num([[one.error for one in row] for row in rows]).T
     return [
         ByDraw(values, error, SIMULATION)
         for values, error in zip(np.array(rows).T, errors, strict=True)
@@ -54,61 +62,70 @@ def by_draw(analysis: Analysis, view: View, metrics: Sequence[Metric]) -> list[B
 
 def parameter_risk_findings(analysis: Analysis) -> Findings:
     model, figures = analysis.model, []
-
-    def add(view: View, metric: str, estimate: Estimate, level: float | None = None) -> None:
-        figures.append(Figure.of(view.subject, view.side, metric, estimate, PREDICTIVE, level))
-
-    def add_spread(view: View, name: str, values: ByDraw, mean: ByDraw, sd: ByDraw) -> None:
-        for level in CREDIBLE_LEVELS:
-            add(view, f"{name}_credible", values.quantile(level), level)
-        add(view, "process_variance", sd.mean_square())
-        add(view, "parameter_variance", mean.variance())
-
-    moments = [of_loss.MEAN, of_loss.SD]
-    for view in (View(TOTAL, GROSS), View(TOTAL, NET)):
-        if view.side == GROSS or model.treaties:
-            ratio, mean, sd = by_draw(analysis, view, [of_loss.EAD_RATIO, *moments])
-        add_spread(view, "ead_ratio", ratio, mean, sd)
-    below = ratio.values < model.thresholds.ead_ratio * _MET
-    add(View(TOTAL, NET), "risk_distribution_pass_probability", ratio.share(below))
-
+    gross, net = View(TOTAL, GROSS), View(TOTAL, NET)
+    for view in (gross, net):
+        if view == gross or model.treaties:
+            ratio, mean, sd = by_draw(analysis, view, [of_loss.EAD_RATIO, *_MOMENTS])
+        figures += _spread(analysis, view, "ead_ratio", ratio, mean, sd)
+    passing = ratio.share(lambda ratios: ratios < model.thresholds.ead_ratio * _MET)
+    if np.isnan(ratio.values).all():
+        passing = Estimate.missing(ratio.engine, "undefined, because the EAD ratio is")
+    figures.append(_figure(net, "risk_distribution_pass_probability", passing))
     for treaty in tested_treaties(model):
-        view, metrics = (
-            View(treaty.name, CEDED),
-            treaty_metrics(treaty, model.thresholds.rtd_multiple),
-        )
-        names = ("erd", "ten_ten_probability", "max_qualified_premium", "expected_premium")
-        erd, ten_ten, most, premium, mean, sd = by_draw(
-            analysis, view, [*map(metrics.__getitem__, names), *moments]
-        )
-        add_spread(view, "erd", erd, mean, sd)
-        for test, found, line in (
-            ("erd", erd, model.thresholds.erd),
-            ("ten_ten", ten_ten, TEN_TEN_CHANCE),
-            ("rtd", most, premium.values),
-        ):
-            # A figure that is missing for want of a moment is infinite, and so above any line.
-            add(view, f"{test}_pass_probability", found.share(~(found.values < line * _MET)))
-    note = (
-        "Process figures fix each parameter at its posterior mean. Risk distribution is judged on "
-        "them, and risk transfer on the predictive figures, which add parameter risk."
-    )
-    return Findings(tuple(figures), warnings=tuple(_open_tails(analysis)), notes=(note,))
+        figures += _of_treaty(analysis, treaty)
+    return Findings(tuple(figures), notes=(_BASES,)) + _open_tails(analysis)
 
 
-def _open_tails(analysis: Analysis) -> Iterator[str]:
-    """No finite set of draws shows that a log-t, or a Pareto of uncertain index, has no mean."""
-    tail_parameters = ("sigma", "cv", "sd", "alpha", "gamma", "shape")
-    for coverage in analysis.model.coverages:
-        unlimited = coverage.limit == coverage.aggregate_limit == np.inf
-        light = coverage.size is None or coverage.size.family in ("gamma", "beta")
-        paths = (p for p in analysis.draws(PREDICTIVE) if p.startswith(coverage.name + "."))
-        if unlimited and not light and any(p.rpartition(".")[2] in tail_parameters for p in paths):
-            yield (
-                f'The claims of "{coverage.name}" are unlimited and their tail is uncertain, so a '
-                "predictive mean or SD may be infinite even where every draw's is finite. Figures "
-                "of limited layers are safe."
-            )
+def _figure(view: View, metric: str, estimate: Estimate, level: float | None = None) -> Figure:
+    return Figure.of(view.subject, view.side, metric, estimate, PREDICTIVE, level)
+
+
+def _spread(
+    analysis: Analysis, view: View, name: str, values: ByDraw, mean: ByDraw, sd: ByDraw
+) -> Iterator[Figure]:
+    """A figure's credible interval, and the law of total variance for its view."""
+    for level in CREDIBLE_LEVELS:
+        yield _figure(view, f"{name}_credible", values.quantile(level), level)
+    unsettled = analysis.predictive.unsettled.get(view, np.inf)
+    parts = (("process", sd.mean_square(), 2), ("parameter", mean.variance(), 1))
+    for part, variance, order in parts:
+        if unsettled <= order and not np.isnan(variance):
+            variance = Estimate.missing(variance.engine, "infinite or beyond estimating")
+        yield _figure(view, f"{part}_variance", variance)
+
+
+def _of_treaty(analysis: Analysis, treaty: Reinsurance) -> Iterator[Figure]:
+    view, thresholds = View(treaty.name, CEDED), analysis.model.thresholds
+    metrics = treaty_metrics(treaty, thresholds.rtd_multiple)
+    names = ("erd", "ten_ten_probability", "max_qualified_premium", "expected_premium")
+    wanted = [*(metrics[name] for name in names), *_MOMENTS]
+    erd, ten_ten, most, premium, mean, sd = by_draw(analysis, view, wanted)
+    yield from _spread(analysis, view, "erd", erd, mean, sd)
+    yield _figure(view, "erd_pass_probability", _reaching(erd, thresholds.erd))
+    yield _figure(view, "ten_ten_pass_probability", _reaching(ten_ten, TEN_TEN_CHANCE))
+    yield _figure(view, "rtd_pass_probability", _reaching(most, premium.values))
+
+
+def _reaching(figure: ByDraw, line: Value) -> Estimate:
+    """A figure that is missing for want of a moment is infinite, and so above any line."""
+    return figure.share(lambda values: ~(values < line * _MET))
+
+
+def _open_tails(analysis: Analysis) -> Findings:
+    findings = Findings()
+    for name, order in open_tails(analysis.model, analysis.draws(PREDICTIVE)):
+        start = f'The claims of "{name}" are unlimited and their tail is uncertain'
+        if order < np.inf:
+            findings += Findings(warnings=(
+                f"{start}, so that their predictive {'mean' if order == 1 else 'variance'} is "
+                "infinite or beyond estimating. Figures of limited layers are sound.",
+            ))  # fmt: skip
+        else:
+            findings += Findings(notes=(
+                f"{start}. Parameters too unlikely for any draw could make a predictive mean or "
+                "SD infinite; the figures are those of the draws.",
+            ))  # fmt: skip
+    return findings
 
 
 def withheld(findings: Findings, problems: Sequence[str]) -> Findings:
