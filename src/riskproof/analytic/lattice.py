@@ -24,6 +24,8 @@ _TILT = 24.0
 # A window may start where the chance of a smaller sum is exp(-_LEFT_TAIL).
 _LEFT_TAIL = 50.0
 _MANY_CLAIMS = 100
+# The log of a generating function that is too small to matter.
+_NIL = -50.0
 # Claims below this share of a window get a finer grid of their own, where they are many.
 _SMALL = 2.0**-9
 
@@ -57,9 +59,16 @@ def _cell_survival(size: Distribution, step: float, cells: int) -> Array:
 
 def _invert(exponent: Array, first: int, cells: int) -> Array:
     damping, log_z, z_less_one = _tilt(cells)
-    if first:
-        exponent = exponent - first * log_z
-    return fft.irfft(expm1(exponent) / z_less_one, _PADDING * cells)[..., :cells] / damping
+    length = _PADDING * cells
+    peaks = exponent.real if exponent.ndim == 1 else exponent.real.max(0)
+    heard = np.flatnonzero(peaks - first * log_z[0].real > _NIL)
+    kept = heard[-1] + 1 if len(heard) else 1
+    if kept > length / 4:
+        shifted = exponent - first * log_z if first else exponent
+        return fft.irfft(expm1(shifted) / z_less_one, length)[..., :cells] / damping
+    # Many claims leave only the low frequencies, and -1 / (z - 1) inverts to a constant.
+    low = np.exp(exponent[..., :kept] - first * log_z[:kept]) / z_less_one[:kept]
+    return fft.irfft(low, length)[..., :cells] / damping - 1 / np.expm1(-_TILT)
 
 
 def sum_survival(

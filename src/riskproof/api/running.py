@@ -54,14 +54,36 @@ def as_model(model: ModelLike) -> Model:
     return model
 
 
+def _as_posterior(given: Any) -> Any:
+    if given is None:
+        return None
+    from riskproof.api.fitting import Posterior, load_posterior
+
+    if isinstance(given, str | PathLike):
+        return load_posterior(given)
+    if not isinstance(given, Posterior):
+        raise InputError(
+            "posterior: must be a saved file's path, or what fit or posterior_from returned"
+        )
+    return given
+
+
+@contextmanager
+def naming_file(model: Model) -> Iterator[None]:
+    """A refusal inside the block names the model's file."""
+    try:
+        yield
+    except InputError as error:
+        raise (error.within(str(model.origin.path)) if model.origin.path else error) from None
+
+
 @contextmanager
 def analysed(model: ModelLike, options: Options) -> Iterator[Analysis]:
     """A model's engines. A refusal inside the block names the model's file."""
-    settings, model = Settings(**options), as_model(model)
-    try:
+    posterior = _as_posterior(options.get("posterior"))
+    settings, model = Settings(**{**options, "posterior": posterior}), as_model(model)
+    with naming_file(model):
         yield Analysis(model, settings)
-    except InputError as error:
-        raise (error.within(str(model.origin.path)) if model.origin.path else error) from None
 
 
 def run(model: ModelLike, **options: Unpack[Options]) -> Result:

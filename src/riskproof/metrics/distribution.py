@@ -12,6 +12,7 @@ from riskproof.terms.piecewise import Piecewise
 
 WHOLE_LINE = np.array([0.0, np.inf])
 _CHORDS = 4096
+_SECTIONS = 256
 
 
 class Atoms(NamedTuple):
@@ -166,24 +167,30 @@ class Distribution:
         return layers[..., ::-1].cumsum(-1)[..., ::-1][..., order.argsort()]
 
     def quantile(self, level: float) -> Value:
-        """The least x with P(X <= x) at least `level`, by bisection."""
+        """The least x with P(X <= x) at least `level`, by cutting a bracket down."""
         chance = (1 - level) * (1 + SAME_AMOUNT) + 1e-16
         positive = self.chance_of_loss > chance
         if not np.any(positive):
             return 0.0 * positive
-        low, high = 0.0, self.typical
+        high = self.typical
         while high < 1e300 and np.any(self.survival(np.array([high]))[..., 0] > chance):
-            low, high = high if np.ndim(positive) == 0 else 0.0, high * 2
-        lows, highs = low + np.zeros_like(positive), high + np.zeros_like(positive)
-        for _ in range(400):
+            high *= 2
+        lows, highs = np.zeros(np.shape(positive)), np.full(np.shape(positive), high)
+        for _ in range(100):
             if np.all((highs - lows <= 1e-12 * highs) | ~positive):
                 break
-            middles = (lows + highs) / 2
-            beyond = at_own(self.survival, np.where(positive, middles, np.max(middles))) > chance
-            lows, highs = np.where(beyond, middles, lows), np.where(beyond, highs, middles)
+            lows, highs = self._narrowed(lows, highs, chance, positive)
         atoms = np.append(self.atoms(float(np.max(highs)) * 1.001).values, np.inf)
         nearest = atoms[atoms.searchsorted(highs * (1 - 3 * SAME_AMOUNT))]
         return positive * np.where(nearest <= highs * (1 + 3 * SAME_AMOUNT), nearest, highs)
+
+    def _narrowed(self, lows: Array, highs: Array, chance: float, wanted: Value) -> Value:
+        """Each draw's bracket on a quantile, cut by points that all the draws share."""
+        count = max(_SECTIONS // np.size(lows), 3)
+        inside = np.unique(np.linspace(lows[wanted], highs[wanted], count + 2)[1:-1])
+        points = np.concatenate([[0.0], inside, [np.inf]])
+        beyond = (self.survival(inside) > chance).sum(-1)
+        return np.clip(points[beyond], lows, highs), np.clip(points[beyond + 1], lows, highs)
 
     def expect(self, function: Piecewise) -> Value:
         """E[function(X)]."""
