@@ -101,12 +101,12 @@ class PredictiveLosses(LossDistribution):
     def _laws(self, level: int) -> list[Distribution]:
         return self.engine.laws(self.view, level, self.mean_only)
 
-    def _averaged(self, level: int, weights: Array) -> Averaged:
+    def averaged(self, level: int, weights: Array) -> Averaged:
         pairs = zip(self.engine.places, self._laws(level), strict=True)
         return Averaged([(weights[..., at], law) for at, law in pairs])
 
     def curve(self) -> Distribution:
-        return self._averaged(1, self.weights[0])
+        return self.averaged(1, self.weights[0])
 
     def measure(self, metric: Metric) -> Estimate:
         return self.measure_all([metric])[0]
@@ -119,7 +119,7 @@ class PredictiveLosses(LossDistribution):
         found = {metric: Estimate.missing(FFT, why) for metric, why in whys.items() if why}
         history: dict[Metric, list[Array]] = {m: [] for m in metrics if m not in found}
         for level in _LEVELS:
-            law = self._averaged(level, self.weights)
+            law = self.averaged(level, self.weights)
             for metric in [m for m in history if m not in found]:
                 history[metric].append(np.broadcast_to(metric.value(law), len(self.weights)))
                 closed = _needs_no_grid(metric, law)

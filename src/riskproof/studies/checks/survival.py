@@ -33,7 +33,7 @@ def survival_at(law: Distribution, amounts: Array) -> Array:
 def rough_law(losses: LossDistribution) -> Distribution:
     """Good enough to choose amounts by."""
     if isinstance(losses, PredictiveLosses):
-        return losses._averaged(_MIXTURE_LEVELS[0] - 1, losses.weights[0])
+        return losses.averaged(_MIXTURE_LEVELS[0] - 1, losses.weights[0])
     return losses.curve()
 
 
@@ -45,7 +45,7 @@ def survival_with_error(
         return _refined(losses.law_at, _LEVELS, amounts, years)
     if isinstance(losses, PredictiveLosses):
         rows, errors = _refined(
-            lambda level: losses._averaged(level, losses.weights), _MIXTURE_LEVELS, amounts, years
+            lambda level: losses.averaged(level, losses.weights), _MIXTURE_LEVELS, amounts, years
         )
         losses.engine.forget_grids()
         return rows[0], errors[0] + 2 * np.apply_along_axis(standard_error, 0, rows[1:])
