@@ -72,7 +72,7 @@ def _periods(rows: Selection, column: str, periods: int) -> Array:
             column,
             f"is beyond years = {periods}, which run from {first} to {last}; {cure}",
         )
-    period = np.subtract(written, first, out=written)
+    period = written - first
     # With this many rows, so long a loss-free run at the end does not happen by chance.
     quiet = last - high
     if quiet > periods / 10 and quiet / periods * np.count_nonzero(np.diff(period)) > 20:

@@ -49,7 +49,7 @@ def _from_series(series: Any) -> Cells:
     if str(series.dtype).startswith("period"):
         series = series.astype(str)
     try:
-        return _typed(pa.array(series, from_pandas=True))
+        return _typed(pa.array(series.copy(), from_pandas=True))
     except (pa.ArrowException, TypeError, ValueError, OverflowError):
         missing = series.isna().tolist()
         return cells_of([None if gap else v for v, gap in zip(series, missing, strict=True)])

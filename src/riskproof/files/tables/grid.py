@@ -69,11 +69,12 @@ def texts(cells: Cells, rows: Iterable[int]) -> list[str]:
 
 
 def as_numpy(cells: Cells) -> Array:
-    """Numbers, with NaN for a blank. Arrow's own conversion takes half a second to load pandas."""
+    """Numbers, with NaN for a blank. Arrow's own conversion would load pandas, slowly."""
     chunks = [chunk for chunk in getattr(cells, "chunks", [cells]) if len(chunk)]
     if cells.null_count or not chunks:
-        return np.asarray(cells).copy()
-    return np.concatenate([np.from_dlpack(chunk) for chunk in chunks])
+        return np.asarray(cells)
+    parts = [np.from_dlpack(chunk) for chunk in chunks]
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def where(mask: Cells) -> Array:

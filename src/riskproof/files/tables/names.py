@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 from riskproof.errors import InputError
 from riskproof.files.tables.numerals import CURRENCY
@@ -15,6 +16,7 @@ _CURRENCY_UNIT = re.compile(rf"[(\[]\s*(?:in )?(?:{CURRENCY})\s*[)\]]\s*$")
 _FIGURE = re.compile(rf"(?:{CURRENCY}|\W)*+\d(?:{CURRENCY}|[\d\W]|[eET]\b|[eET](?=\d))*+")
 
 
+@lru_cache(maxsize=4096)
 def key_of(name: str) -> str:
     """A name without its case, spacing, punctuation or currency: `Event ID` is `event_id`."""
     name = unicodedata.normalize("NFKC", _CURRENCY_UNIT.sub("", name[:500])).casefold()

@@ -68,6 +68,14 @@ def marks_shown(cells: Cells) -> Iterator[str]:
     yield from sorted((mark for mark in only if len(only[mark])), key=lambda mark: only[mark][0])
 
 
+def own_mark(cells: Cells) -> str | None:
+    """The decimal mark to read a column with, or None if it matters and no cell shows it."""
+    if not any(pc.any(pc.match_substring(cells, mark)).as_py() for mark in ".,"):
+        return "."
+    shown = (mark for part in (glance(cells), cells) for mark in marks_shown(part))
+    return next(shown, None) or (None if len(undecided(cells)) else ".")
+
+
 def glance(cells: Cells) -> Cells:
     return cells.slice(0, _GLANCE)
 
@@ -100,7 +108,7 @@ def parsed(cells: Cells, decimal: str) -> tuple[Array, Array]:
     good = pc.or_(_matching(bare, _pattern(decimal)), true_number)
     digits = pc.replace_substring_regex(bare, rf"[^-+\deE{decimal}]", "")
     digits = pc.if_else(true_number, bare, pc.replace_substring(digits, ",", "."))
-    values = as_numpy(pc.cast(pc.if_else(good, digits, None), pa.float64()))
+    values = as_numpy(pc.cast(pc.if_else(good, digits, None), pa.float64())).copy()
     values[where(pc.match_substring(cells, "%"))] /= 100
     return values, where(pc.invert(pc.or_(good, _matching(bare, _BLANK))))
 

@@ -71,7 +71,7 @@ class UserTable:
         whole: bool = False,
         blanks: bool = False,
     ) -> Array:
-        """A column as floats. With `blanks`, an empty cell is NaN."""
+        """A column as floats, read-only. With `blanks`, an empty cell is NaN."""
         values = self._floats(column)
         low, high = (values.min(), values.max()) if len(values) else (0, 0)
         if np.isnan(low):
@@ -204,32 +204,27 @@ class UserTable:
 
     def _decimal_mark(self, column: str, cells: Cells) -> str:
         """As this column shows it, or else as all the others do. It is never guessed silently."""
-        if not any(pc.any(pc.match_substring(cells, mark)).as_py() for mark in ".,"):
-            return "."
-        for part in (numerals.glance(cells), cells):
-            for mark in numerals.marks_shown(part):
-                return mark
+        if mark := numerals.own_mark(cells):
+            return mark
         doubtful = numerals.undecided(cells)
-        if not len(doubtful):
-            return "."
         marks = {m for other in self._cells for m in numerals.marks_shown(numerals.glance(other))}
-        (cell,) = texts(cells, doubtful[:1])
-        if self._delimiter == "," and numerals.plain(cells) is not None:
+        is_plain = numerals.plain(cells) is not None
+        if is_plain and self._delimiter == ",":
             # Commas between cells go with decimal points, unless some cell says otherwise.
             marks.add(".")
         if len(marks) == 1:
             return marks.pop()
         # A program that writes three decimals writes them on every row.
-        all_alike = len(doubtful) == len(cells) and self._delimiter not in (";", ",")
-        if "." in cell and all_alike and numerals.plain(cells) is not None:
-            self.note(f'read the point in {cell} as a decimal; for thousands, set decimal = ","')
-            return "."
-        raise self.fault(
-            f"{shown(cell)} is ambiguous, for its mark may be a decimal or part thousands; "
-            'set decimal = "." or decimal = "," to say which mark is the decimal one',
-            int(doubtful[0]),
-            column,
-        )
+        if not is_plain or len(doubtful) < len(cells) or self._delimiter in (";", ","):
+            self.refuse(
+                doubtful[:1],
+                column,
+                "is ambiguous, for its mark may be a decimal one or separate thousands; "
+                'set decimal = "." or decimal = "," to say which mark is the decimal one',
+            )
+        (cell,) = texts(cells, [0])
+        self.note(f'read the point in {cell} as a decimal; for thousands, set decimal = ","')
+        return "."
 
     def _written_dates(self, column: str, written: Sequence[str], places: Array) -> Array:
         day_first, month_first = (
