@@ -98,15 +98,13 @@ def _samples(rows: Selection) -> tuple[Array | None, int]:
         cure = "remove sample_type" if request.sample_type == 1 else "set sample_type = 1"
         raise table.fault(f"has no row of the kind asked for; {cure}", column=column)
     rows.keep(wanted)
-    left_out = len(ids) - np.count_nonzero(wanted)
+    left_out = int(np.count_nonzero(~wanted))
     if request.sample_type == 1:
         rows.refuse_keys(["samples"], "sample_type = 1, which reads each event's mean")
         rows.note(f"read the means, whose {column} is -1, and left out {counted(left_out, 'row')}")
         return None, 1
     if left_out:
-        rows.note(
-            f"left out {counted(left_out, 'row')} whose {column} is negative, which marks a statistic"
-        )
+        rows.note(f"left out {counted(left_out, 'row')} whose {column} is negative: a statistic")
     highest = int(ids.max())
     samples = request.samples or highest
     table.refuse(ids > samples, column, f"is beyond samples = {samples}; correct it or samples")
