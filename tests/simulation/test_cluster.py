@@ -52,8 +52,8 @@ def test_priors_copulas_and_listed_members_reach_the_workers(client):
         return rp.Coverage(name=name, frequency=rp.Poisson(rate=rate), severity=size)
 
     model = rp.Model(
-        coverages=[line("a", rp.Gamma(mean=2, cv=0.3)), line("b", 3)],
-        dependences=[rp.GumbelCopula(theta=2)],
+        coverages=[line("a", rp.Gamma(mean=2, cv=0.3)), line("b", 3), line("d", 1)],
+        dependences=[rp.GumbelCopula(theta=2, covers=["b", "d"])],
         treaties=[rp.Pool(name="pool", share=0.5, members=[rp.Model(coverages=[line("c", 1)])])],
     )
     there = rp.simulate(model, years=40_000, scheduler=client.cluster)

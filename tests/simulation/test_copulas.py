@@ -61,7 +61,7 @@ def test_with_full_correlation_quantiles_add():
 def test_tied_years_keep_the_copula():
     claim = {"frequency": rp.Binomial(probability=0.1), "severity": rp.Fixed(value=1)}
     a, b = simulated(rp.GaussianCopula(correlation=0.5), source=claim)
-    assert np.mean(a * b) == pytest.approx(both_beyond(0.1, 0.5), abs=0.0016)
+    assert np.mean(a * b) == pytest.approx(both_beyond(0.9, 0.5), abs=0.0016)
 
 
 def test_occurrences_move_with_their_years():

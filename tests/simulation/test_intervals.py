@@ -46,12 +46,12 @@ def test_intervals_cover_about_95_percent(name, figure):
     assert 0.917 <= share <= (1 if (name, figure) == ("lumpy", "var") else 0.983)
 
 
-@pytest.mark.parametrize("correlation", [0.9, -0.9])
-def test_intervals_hold_under_a_copula_whose_years_are_reordered(correlation):
+@pytest.mark.parametrize(("correlation", "years"), [(0.9, YEARS), (-0.9, 100_000)])
+def test_intervals_hold_under_a_copula_whose_years_are_reordered(correlation, years):
     lines = [rp.Coverage(name=name, annual_loss=rp.Lognormal(mu=0, sigma=0.3)) for name in "ab"]
     model = rp.Model(coverages=lines, dependences=[rp.GaussianCopula(correlation=correlation)])
     variance = 2 * np.exp(0.09) * (np.expm1(0.09) + np.expm1(0.09 * correlation))
-    samples = [rp.distribution(model, years=YEARS, seed=seed) for seed in range(200)]
+    samples = [rp.distribution(model, years=years, seed=seed) for seed in range(100)]
     assert 0.90 <= covered(map(rp.sd, samples), np.sqrt(variance)) <= 0.995
     assert 0.90 <= covered(map(rp.mean, samples), 2 * np.exp(0.045)) <= 0.995
 

@@ -1,5 +1,6 @@
 """Where blocks run: on this machine's threads, or on a Dask cluster. Both keep their order."""
 
+import asyncio
 import logging
 import os
 import time
@@ -141,6 +142,14 @@ def _client(scheduler: Any) -> AbstractContextManager[Any]:
     return _connected(Client, address)
 
 
+async def _greet(address: str) -> None:
+    """A client's timeout does not cover the handshake, so a silent port would hang it for ever."""
+    from distributed import Security, comm
+
+    greeting = comm.connect(address, **Security().get_connection_args("client"))
+    await (await asyncio.wait_for(greeting, _CONNECT_SECONDS)).close()
+
+
 @contextmanager
 def _connected(connect: Callable[..., Any], address: str) -> Iterator[Any]:
     # Dask logs a traceback for each fault that is reported here in one line.
@@ -150,6 +159,9 @@ def _connected(connect: Callable[..., Any], address: str) -> Iterator[Any]:
             stack.callback(log.setLevel, log.level)
             log.setLevel(logging.CRITICAL)
         try:
+            # On a thread of its own, since a notebook's already has an event loop.
+            with ThreadPoolExecutor(1) as thread:
+                thread.submit(asyncio.run, _greet(address)).result()
             client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
             why = f"did not answer as a Dask scheduler within {_CONNECT_SECONDS} seconds"

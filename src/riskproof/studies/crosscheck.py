@@ -75,7 +75,7 @@ def _verdict(comparisons: Sequence[Comparison], years: int) -> Verdict:
             f"The engines agree on all {len(judged)} comparisons, with {years:,} simulated years."
         )
     else:
-        reason = "Only simulation can take this loss, so there is nothing to compare it with."
+        reason = "No two engines have a figure to compare; see the notes."
     return Verdict(TOTAL, "engines_agree", passed, f"Cross-check: {outcome(passed)}. {reason}")
 
 

@@ -56,8 +56,10 @@ class _Sample:
         self.years = np.sort(years)
         self.positive = self.years[self.years.searchsorted(0, side="right") :]
         values, repeats = np.unique(self.positive, return_counts=True)
-        heaviest = np.argsort(-repeats)[:20]
-        lumps = values[heaviest[repeats[heaviest] > max(5, 1e-4 * len(years))]]
+        # Rounding repeats amounts too, but only an atom stands far above its neighbours.
+        beside = np.append(repeats[1:], 0) * (np.append(np.diff(values), 0) < 1.5 * unit)
+        stark = np.flatnonzero(repeats > 5 + 1e-4 * len(years) + 3 * beside)
+        lumps = values[stark[np.argsort(-repeats[stark])[:20]]]
         self.lumps, count = lumps, len(self.positive)
         ends = np.geomspace(1, max(count / 20, 1), 10).astype(int)
         ranks = np.concatenate([np.linspace(0, count, 21).astype(int), 5 * ends, count - ends])

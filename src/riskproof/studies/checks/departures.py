@@ -8,7 +8,6 @@ import numpy as np
 from riskproof.arrays import Array
 from riskproof.studies.checks import p_values
 from riskproof.studies.checks.bins import Bins
-from riskproof.studies.table import formatted
 
 _STARK = 1e-6
 _CURVE_POINTS = 120
@@ -20,7 +19,7 @@ def _against(count: float, expected: float) -> str:
 
 
 def _amount(edge: float) -> str:
-    return formatted(float(f"{edge:.4g}"))
+    return f"{float(f'{edge:.4g}'):,.15g}"
 
 
 def _surprise(counts: Array, expected: Array, years: int) -> Array:

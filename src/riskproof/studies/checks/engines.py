@@ -12,6 +12,7 @@ from riskproof.analytic.bridge.second_fft import GridLosses, three_grids
 from riskproof.metrics import of_loss
 from riskproof.metrics.losses import LossDistribution
 from riskproof.metrics.metric import FFT, SIMULATION, Estimate, Metric
+from riskproof.model.consistency import TOTAL
 from riskproof.simulation.engine import Simulation
 from riskproof.studies.analysis import Analysis
 from riskproof.studies.challenges import listed
@@ -24,10 +25,12 @@ from riskproof.studies.checks.subjects import (
     compared_metrics,
     exact_route,
     own_simulation,
+    transfer_metrics_of,
 )
+from riskproof.studies.checks.survival import rough_law
 from riskproof.studies.findings import PREDICTIVE, PROCESS
 from riskproof.studies.table import Style
-from riskproof.terms.views import View
+from riskproof.terms.views import NET, View
 
 AGGREGATE = "aggregate"
 # Lower than a user's sample gets, since every report runs this check.
@@ -86,7 +89,7 @@ class EngineCheck:
         found: list[Comparison] = []
         for basis in self.analysis.bases:
             simulation = own_simulation(self.analysis, self.views, basis, self.years)
-            for view in self.views:
+            for view in self.views if basis == PROCESS else self._tested_views():
                 found += self._of_view(view, basis, simulation)
                 self.analysis.exact.laws.forget_grids()
         tests = sum(one.p_value is not None for one in found)
@@ -95,6 +98,12 @@ class EngineCheck:
                 p_value = min(one.p_value * tests, 1.0)
                 found[at] = replace(one, p_value=p_value, agrees=p_value >= FALSE_ALARMS)
         return found
+
+    def _tested_views(self) -> Sequence[View]:
+        """Those that a verdict rests on, if any, since each predictive law takes seconds."""
+        model = self.analysis.model
+        tested = [v for v in self.views if v == View(TOTAL, NET) or transfer_metrics_of(model, v)]
+        return tested or self.views
 
     def notes(self) -> list[str]:
         notes = list(dict.fromkeys(self._notes))
@@ -111,7 +120,7 @@ class EngineCheck:
     def _of_view(self, view: View, basis: str, simulation: Simulation) -> Iterator[Comparison]:
         metrics = compared_metrics(self.analysis.model, view, spread=True)
         if basis == PREDICTIVE:
-            # A mixture's quantiles take long to find, and the whole distribution's test covers them.
+            # A mixture's quantiles are slow to find. The whole distribution's test covers them.
             metrics = [metric for metric in metrics if metric.level is None]
         blanks = [
             Comparison(view.subject, view.side, basis, name_of(m), m.name, m.level, style_of(m), "")
@@ -124,6 +133,9 @@ class EngineCheck:
                 f"Only simulation can take the {view} loss, in aggregate too, because {losses}."
             )
             yield from (b.of(SIMULATION, own) for b, own in zip(blanks, simulated, strict=True))
+            return
+        if not simulation.amounts(view).any() and rough_law(losses).top <= 0:
+            self._notes.append(f"The {view} loss is always zero, in the simulation too.")
             return
         exact = self._exact(view, basis, losses, metrics)
         marks = [float(e) for m, e in zip(metrics, exact, strict=True) if m.name == "var"]
