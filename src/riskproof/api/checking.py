@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
 from os import PathLike
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack, cast
 
 import numpy as np
 
@@ -52,6 +52,10 @@ def _analysed(model: ModelLike, basis: str | None, options: CheckOptions) -> Ite
         yield analysis
 
 
+def _checked(findings: Findings, analysis: Analysis) -> Check:
+    return cast(Check, Check._of(findings, analysis.model.title, analysis))
+
+
 def _refuse(why: str, **given: Any) -> None:
     for key, value in given.items():
         if value is not None:
@@ -92,7 +96,7 @@ def check(
         _refuse("to a sample", basis=basis, trials=trials, **reading)
         with _analysed(model, basis, options) as analysis:
             views = [chosen_view(analysis, subject or TOTAL, view)] if subject or view else None
-            return Check._of(cross_check(analysis, views), analysis.model.title, analysis)
+            return _checked(cross_check(analysis, views), analysis)
 
     from riskproof.studies.checks.sample import check_years
 
@@ -103,7 +107,7 @@ def check(
     with _analysed(model, basis, options) as analysis:
         chosen = chosen_view(analysis, subject or TOTAL, view)
         findings = check_years(analysis, chosen, basis or PROCESS, years)
-        return Check._of(findings + Findings(notes=tuple(notes)), model.title, analysis)
+        return _checked(findings + Findings(notes=tuple(notes)), analysis)
 
 
 def _sample_years(
@@ -188,7 +192,7 @@ def check_figure(
         if (named.kind == "probability" or metric == "ead_ratio") and 1 < reported.value <= 100:
             raise InputError(f"value: {metric} is at most 1; for a percentage, write {value}%")
         findings = check_reported(analysis, chosen, basis, named, reported)
-        return Check._of(findings, analysis.model.title, analysis)
+        return _checked(findings, analysis)
 
 
 def to_aggregate(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,8 @@ class Claim(NamedTuple):
     breadth: float = np.inf
 
 
-class Line(NamedTuple):
+@dataclass(frozen=True)
+class Line:
     """Claims that share one count: those of a source, or of all the sources under one shock."""
 
     name: str

@@ -98,8 +98,8 @@ def mistakes(model: Model) -> Iterator[Mistake]:
         if len(model.coverages) > 1:
             changes.append(("coverage", f'"{coverage.name}" was left out', {"inflation": -1.0}))
         for key, words, change in changes:
-            changed = coverage.model_copy(update=change)
-            yield Mistake(key, words, _swapped(model, "coverages", coverage, changed))
+            altered = coverage.model_copy(update=change)
+            yield Mistake(key, words, _swapped(model, "coverages", coverage, altered))
 
 
 def has_terms(coverage: Coverage) -> bool:
