@@ -23,7 +23,7 @@ name = "a"
 frequency = { family = "poisson", rate = { family = "gamma", mean = 0.05, cv = "50%" } }
 severity = { family = "lognormal", mu = { family = "normal", mean = 9, sd = 1 } }
 limit = inf
-experience = { losses = { file = "a.xlsx", sheet = "S", limit = "Limit", date = "Date", trend = "5%" } }
+experience.losses = { file = "a.xlsx", sheet = "S", limit = "Limit", date = "Date", trend = "5%" }
 
 [[coverage]]
 name = "b"
@@ -114,7 +114,7 @@ def test_it_rejects_bad_values(right, wrong):
 
 
 def test_it_knows_what_every_validator_accepts():
-    """A new validator can widen a key's forms. Add it to `WRITTEN_FORMS`, or here if it does not."""
+    """A new validator can widen a key's forms. Add it to `WRITTEN_FORMS`, or else here."""
     as_declared = {
         "_dependence", "_frequency", "_patterns", "_provision", "_rating", "_severity", "_treaty",
         "_year", "self", "with_shared_events",

@@ -183,7 +183,7 @@ def test_a_posterior_is_fitted_once_and_gives_the_predictive_answer(monkeypatch)
 
 
 def test_a_fitted_parameter_is_refused_with_the_cure():
-    with pytest.raises(rp.InputError, match="uncertain.*frequency_multiple"):
+    with pytest.raises(rp.InputError, match=r"uncertain.*frequency_multiple"):
         rp.solve(uncertain(), "rate")
 
 

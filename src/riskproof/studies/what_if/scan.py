@@ -93,11 +93,12 @@ def _loss_amounts(model: Model) -> Iterator[float]:
 
 
 def _usual_span(model: Model, one: Input) -> tuple[float, float]:
-    allowed, now = one.allowed, one.value or 1.0
+    allowed, now, is_premium = one.allowed, one.value or 1.0, one.key == "premium"
     if one.key in _AMOUNTS:
         amounts = [a for a in (*_stated_amounts(model), *_loss_amounts(model)) if 0 < a < math.inf]
         least = 10.0 ** math.floor(math.log10(min(amounts, default=1) / 30))
         most = 10.0 ** math.ceil(math.log10(max(amounts, default=1) * 30))
+        least = max(least, 10.0 ** math.floor(math.log10(now / 1e4))) if is_premium else least
     elif allowed.high <= _BOUNDED:
         least, most = allowed.low, allowed.high
     else:

@@ -10,7 +10,7 @@ from scipy.optimize import brentq, minimize_scalar
 from riskproof.errors import InputError
 from riskproof.studies.verdicts import Test
 from riskproof.studies.what_if.inputs import Input
-from riskproof.studies.what_if.variations import Effort, Question, Variations
+from riskproof.studies.what_if.variations import Effort, Question, TooMuchWork, Variations
 
 _MOST_HUMPS = 3
 _HALVINGS = 10
@@ -27,6 +27,11 @@ class Point:
     @property
     def passed(self) -> bool | None:
         return self.test.passed if self.test else None
+
+    @property
+    def is_refused(self) -> bool:
+        """By the model itself, and not just for the work that it would take."""
+        return self.test is None and not isinstance(self.refusal, TooMuchWork)
 
     @property
     def margin(self) -> float:
@@ -76,7 +81,7 @@ class Curve:
         """Walk up to each value that the model refuses, since the best may lie right beside it."""
         for pair in pairwise(self.points()):
             refused, allowed = sorted(pair, key=lambda point: point.test is not None)
-            for _ in range(_HALVINGS if allowed.test and not refused.test else 0):
+            for _ in range(_HALVINGS if allowed.test and refused.is_refused else 0):
                 middle = self.at(float(f"{(refused.value + allowed.value) / 2:.6g}"))
                 refused, allowed = (refused, middle) if middle.test else (middle, allowed)
 

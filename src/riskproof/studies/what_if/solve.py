@@ -122,7 +122,8 @@ def solved(
 def _confirmed(points: list[Point], full: Curve) -> list[Point]:
     """The points, with a full measurement of each that the answer rests on."""
     while True:
-        changes = (pair for pair in pairwise(points) if pair[0].passed != pair[1].passed)
+        pairs = pairwise(point for point in points if point.test or point.is_refused)
+        changes = (pair for pair in pairs if pair[0].passed != pair[1].passed)
         wanted = [*(p for pair in changes for p in pair), *(p for p in points if p.too_near)]
         if not any(point.passed for point in points) and (closest := _closest(points)):
             wanted.append(closest)
@@ -143,7 +144,7 @@ def _edge(outwards: Sequence[Point], full: Curve) -> Edge:
     """From the last point that passes, and those beyond it in order."""
     inside, *others = outwards
     assert inside.test is not None
-    if not others:
+    if not others or not (others[0].test or others[0].is_refused):
         last = inside.value in (full.allowed.low, full.allowed.high)
         return Edge(inside.value, 0.0, NOTHING if last else NOT_SEARCHED, inside.test)
     decided = next((point for point in others if not point.too_near), others[0])

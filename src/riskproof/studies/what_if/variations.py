@@ -28,8 +28,12 @@ from riskproof.terms.views import CEDED, NET, View
 DISTRIBUTION = "risk_distribution"
 TRANSFER_TESTS = ("erd", "ten_ten", "rtd")
 # One point may simulate this many claims, or this multiple of what the model as given would.
-MOST_CLAIMS_AT_A_POINT = 3e8
+MOST_CLAIMS_AT_A_POINT = 1e8
 _MOST_GROWTH = 10
+
+
+class TooMuchWork(InputError):
+    """A point that the model allows, but that would take too long to simulate."""
 
 
 class Question(NamedTuple):
@@ -179,7 +183,7 @@ class Variations:
         least = self.base.settings.years or FULL.least_years
         usual = self.base.job(()).claims_a_year
         if claims_a_year > max(MOST_CLAIMS_AT_A_POINT / least, _MOST_GROWTH * usual):
-            raise InputError(f"{claims_a_year:,.0f} claims a year are too many to simulate here")
+            raise TooMuchWork(f"{claims_a_year:,.0f} claims a year are too many to simulate here")
         return years
 
     def notes(self, varied: Sequence[Input]) -> Iterator[str]:
