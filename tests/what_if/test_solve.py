@@ -143,6 +143,31 @@ def test_an_input_that_does_not_move_the_figure_is_called_that():
     assert "does not move the figure" in found.sentence
 
 
+def test_no_verdict_is_not_called_a_failure():
+    heavy = counted(1).replace(severity=rp.Pareto(alpha=1.5, threshold=1))
+    for book, options in (
+        (heavy, {"engine": "simulation", "years": 500}),
+        (heavy.replace(severity=rp.Pareto(alpha=0.9, threshold=1)), {}),
+    ):
+        found = rp.solve(book, "exposure", low=1, high=100, **options)
+        assert "has no verdict at any value" in found.sentence
+
+
+def test_a_search_that_stops_for_work_does_not_call_that_a_turn():
+    options = {"engine": "simulation", "years": 2000, "low": 1e3, "high": 1e9}
+    found = rp.solve(counted(0.01), "exposure", **options)
+    assert found.highest.note == "beyond it: not searched"
+    assert any("too many to simulate" in note for note in found.notes)
+
+
+def test_a_rated_coverage_is_solved_at_its_rated_frequency():
+    model = rp.load(EXAMPLES / "funding_vaccination.toml")
+    least = rp.solve(model, "exposure").lowest
+    assert rp.run(rp.vary(model, {"exposure": least})).figure("ead_ratio") == pytest.approx(
+        0.3, abs=2e-5
+    )
+
+
 def test_simulated_answer_covers_the_exact_one_and_repeats():
     truth = optimize.brentq(lambda n: poisson_ratio(0.01 * n) - 0.3, 100, 199)
     options = {"engine": "simulation", "years": 20_000, "low": 50, "high": 500}

@@ -21,7 +21,12 @@ def answer(found: Solved) -> str:
     first, last = (one.written(point.value) for point in (found.measured[0], found.measured[-1]))
     searched = f"{one.name} from {first} to {last}"
     if not found.ranges:
-        return f"{now.heading} passes at no value of {searched}. {_nearest(found)}"
+        verdicts = {point.passed for point in found.measured}
+        if verdicts == {None}:
+            return f"{now.heading} has no verdict at any value of {searched}. {now.evidence()}"
+        unsure = found.closest is not None and found.closest.passed is None
+        claim = "is not shown to pass at any" if unsure else "passes at no"
+        return f"{now.heading} {claim} value of {searched}. {_nearest(found)}"
     if len(found.ranges) == 1 and all(edge.beyond != FAILS for edge in found.ranges[0]):
         span = _range_in_words(found, *found.ranges[0])
         return f"{now.heading} passes at every value tried of {one.name}, {span}."
@@ -42,8 +47,7 @@ def _range_in_words(found: Solved, low: Edge, high: Edge) -> str:
 
 def _nearest(found: Solved) -> str:
     closest = found.closest
-    if closest is None or closest.test is None:
-        return next(point.test.evidence() for point in found.points if point.test)
+    assert closest is not None and closest.test is not None
     if all(abs(p.margin - closest.margin) <= 3 * p.noise + 1e-9 for p in found.measured):
         return f"That input does not move the figure. {closest.test.evidence()}"
     return f"It comes nearest at {found.input.written(closest.value)}. {closest.test.evidence()}"
@@ -68,8 +72,6 @@ def remarks(variations: Variations, found: Solved) -> Iterator[str]:
         furthest = max(refused[0], refused[-1], key=lambda p: abs(p.value - (one.value or 0)))
         reason = str(furthest.refusal).splitlines()[0]
         yield f"Some values were left out, such as {one.written(furthest.value)}: {reason}."
-    if sum(point.too_near for point in found.points) > 1 and not found.ranges:
-        yield "At some values the figure is too near the line to tell, and they may pass."
     yield from variations.notes([one])
 
 

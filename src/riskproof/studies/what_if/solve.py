@@ -107,6 +107,8 @@ def solved(
     values = scan_values(variations.model, one, low, high)
     (now,) = variations.tests({}, [question])
     rough, full = (Curve(variations, one, question, effort) for effort in (ROUGH, FULL))
+    if one.value is not None and one.value in values:
+        rough.known[one.value] = full.known[one.value] = Point(one.value, now)
     for value in values:
         rough.at(value)
     rough.probe_refusals()
