@@ -130,8 +130,6 @@ def _source(coverage: Coverage) -> Iterator[str]:
         yield f"{names[key]}: {family_words(family)}."
     if coverage.events:
         yield _events_words(coverage.events)
-    if coverage.rating:
-        yield f'From the rating "{coverage.rating}".'
     if coverage.experience:
         yield f"Fitted to {'; and '.join(_experience_words(coverage.experience))}."
     if coverage.inflation:

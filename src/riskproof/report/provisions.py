@@ -104,7 +104,8 @@ def _premium_terms(treaty: Reinsurance) -> Provisions:
         yield "Adjustments", f"Changes to premium and commission settle {when}."
     yield "Interest", f"{percent(treaty.interest or 0)} a year, in every scenario."
     if treaty.expense_load is not None:
-        yield "Reinsurer's expenses", f"{percent(treaty.expense_load)} of premium, in no test."
+        load = percent(treaty.expense_load)
+        yield "Reinsurer's expenses", f"{load} of the premium. They enter no test."
 
 
 def _commission_terms(treaty: Reinsurance) -> Provisions:

@@ -21,8 +21,9 @@ from riskproof.terms.views import CEDED, GROSS, NET, POOL
 
 # A screen shows this many coverages, the largest by gross mean. Files hold them all.
 COVERAGES_ON_SCREEN = 12
-_OF_EVERY_LOSS = ("mean", "sd", "cv", "ead", "ead_ratio", "var", "tvar")
-_NOT_TABULATED = ("cv", "ead")
+_ANNUAL = ("mean", "sd", "cv", "ead", "ead_ratio")
+_OF_EVERY_LOSS = (*_ANNUAL, "var", "tvar")
+_NOT_ON_SCREEN = ("cv", "ead")
 _ACROSS_DRAWS = ("_credible", "_pass_probability", "_variance")
 _SIDES = (GROSS, CEDED, POOL, NET)
 _ERROR_LEGEND = (
@@ -34,7 +35,7 @@ Key = tuple[str, str]
 
 
 class Summary:
-    """`brief` is for a screen: short names for the engines, and only the largest coverages."""
+    """`brief` is for a screen: fewer columns, short engine names, and the largest coverages."""
 
     def __init__(self, figures: Sequence[Figure], brief: bool = False) -> None:
         self._engine_names = SHORT_ENGINE_NAMES if brief else ENGINE_NAMES
@@ -45,7 +46,13 @@ class Summary:
         }
         self._coverages = sorted(means, key=lambda name: -means[name])
         self._left_out = set(self._coverages[COVERAGES_ON_SCREEN:] if brief else ())
-        self._figures = [f for f in figures if f.subject not in self._left_out]
+        self._annual = [m for m in _ANNUAL if not (brief and m in _NOT_ON_SCREEN)]
+        self._figures = [
+            figure
+            for figure in figures
+            if figure.subject not in self._left_out
+            and not (brief and figure.metric in _NOT_ON_SCREEN)
+        ]
 
     @cached_property
     def _losses(self) -> dict[Key, list[Figure]]:
@@ -95,7 +102,7 @@ class Summary:
         return [*self.loss_tables(), *self.treaty_tables().values(), *self.draw_tables()]
 
     def loss_tables(self) -> list[Table]:
-        tables = [self._by_view("annual_loss", "Annual loss", ["Mean", "SD", "EAD ratio"])]
+        tables = [self._by_view("annual_loss", "Annual loss", [LABELS[m][0] for m in self._annual])]
         for level in dict.fromkeys(f.level for f in self._figures if f.metric == "var" and f.level):
             name = level_name(level)
             labels = [f"VaR {name}", f"TVaR {name}"]
@@ -165,7 +172,7 @@ class Summary:
         """Each distinct note on a tabulated figure once, then how to read the tables."""
         of_losses = (f for own in self._losses.values() for f in own)
         carriers: dict[str, list[Figure]] = {}
-        for figure in (*(f for f in of_losses if f.metric not in _NOT_TABULATED), *self._others):
+        for figure in (*of_losses, *self._others):
             # A warning already names the figures that fell short of their accuracy.
             if figure.note and not figure.note.startswith("short of the accuracy"):
                 thin = figure.note.startswith("thinly sampled")

@@ -24,8 +24,8 @@ from riskproof.studies.findings import Figures, Findings
 from riskproof.studies.table import Table
 from riskproof.terms.views import CEDED, GROSS, NET, View
 
-# Only this many treaties are plotted, and this many verdicts' sensitivities.
-PLOTTED_TREATIES, PLOTTED_SENSITIVITIES = 8, 7
+# Only this many treaties are plotted.
+PLOTTED_TREATIES = 8
 # Once plots have taken this long, no more are begun.
 PLOTTING_SECONDS = 60.0
 _FROM_PYTHON = "From Python, riskproof.plot draws it."

@@ -10,7 +10,7 @@ from riskproof.report.memo.blocks import Block, Bullets, Listing, Omission, Sect
 from riskproof.report.memo.conclusions import conclusions, screening
 from riskproof.report.memo.method import method
 from riskproof.report.memo.optional import attempt
-from riskproof.report.memo.pictures import PLOTTED_SENSITIVITIES, Pictures
+from riskproof.report.memo.pictures import PLOTTED_TREATIES, Pictures
 from riskproof.report.memo.ratemaking import headlines
 from riskproof.report.provisions import treaty_table
 from riskproof.report.summary import Summary
@@ -33,6 +33,7 @@ _HOMES = {
     "priors": ("posterior",),
     "exhibits": ("",),
 }
+_DECIDING = ("sensitivity:risk_distribution", "sensitivity:erd")
 _NO_MODEL = Omission(
     "This result does not hold its model, so the assumptions, the contract terms and the plots "
     "are missing. Run the model with --report to have them."
@@ -111,9 +112,10 @@ class Memo:
         if isinstance(found, Omission):
             yield found
             return
-        for at, table in enumerate(found.exhibits):
+        deciding = [table for table in found.exhibits if table.key.startswith(_DECIDING)]
+        for table in found.exhibits:
             yield table
-            if at < PLOTTED_SENSITIVITIES:
+            if table in deciding[: PLOTTED_TREATIES + 1]:
                 yield self._pictures.sensitivity(table)
         yield from _remarks(found)
 

@@ -127,7 +127,7 @@ def _deviation(axes: Axes, law: Distribution, mean: float) -> None:
     high += 0.04 * (high - low)
     axes.plot(*survival_line(law, low, high), color=style.BLUE, linewidth=1.4)
     if mean < math.inf:
-        axes.fill_between(*survival_line(law, mean, high), color=style.ORANGE, linewidth=0)
+        axes.fill_between(*survival_line(law, mean, high), color=style.ORANGE, alpha=0.7, lw=0)
         whole, beyond = law.stop_loss(np.array([mean, high]))
         if beyond > 0.02 * whole > 0:
             style.remark(axes, f"{beyond / whole:.0%} of the EAD lies further right")
