@@ -1,6 +1,7 @@
 """Results in a terminal and a notebook, and read back from JSON."""
 
 import json
+import re
 from html import escape
 from pathlib import Path
 
@@ -98,3 +99,26 @@ def test_a_result_survives_json_and_keys_added_later(awkward, tmp_path):
         part["added_later"] = 1
     (tmp_path / "result.json").write_text(json.dumps(stored))
     assert rp.load_result(tmp_path / "result.json") == awkward
+
+
+@pytest.mark.parametrize(
+    ("good", "bad"),
+    [
+        ('"value": 0.96', '"value": "x"'),
+        ("closed_form", "guess"),
+        ('"warnings": []', '"warnings": 1'),
+    ],
+)
+def test_a_damaged_result_is_refused_as_it_is_read(good, bad, tmp_path):
+    text = FORMAT_1.read_text()
+    assert good in text
+    (tmp_path / "result.json").write_text(re.sub(re.escape(good) + r"\d*", bad, text, count=1))
+    with pytest.raises(rp.InputError, match="is not a riskproof result"):
+        rp.load_result(tmp_path / "result.json")
+
+
+def test_exhibits_survive_json(tmp_path):
+    result = rp.run(EXAMPLES / "funding_physicians.toml")
+    result.save(tmp_path / "result.json")
+    again = rp.load_result(tmp_path / "result.json")
+    assert again.to_json() == result.to_json() and repr(again) == repr(result)

@@ -6,8 +6,10 @@ from dataclasses import asdict, dataclass, field, fields
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from pydantic import TypeAdapter
+
 from riskproof.errors import InputError
-from riskproof.metrics.metric import Estimate
+from riskproof.metrics.metric import ENGINES, Estimate
 from riskproof.model.consistency import TOTAL
 from riskproof.model.spec import suggestion
 from riskproof.report.destination import replacing
@@ -19,11 +21,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 RESULT_FORMAT = 1
-
-
-def _known(kind: Any, stored: Mapping[str, Any]) -> Any:
-    """A later release may add keys without a new format, so unknown ones are passed over."""
-    return kind(**{part.name: stored[part.name] for part in fields(kind) if part.name in stored})
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,15 +100,13 @@ class Result(Findings):
 
     @classmethod
     def _from_dict(cls, stored: Mapping[str, Any]) -> "Result":
-        return cls(
-            tuple(_known(Figure, figure) for figure in stored["figures"]),
-            tuple(_known(Verdict, verdict) for verdict in stored["verdicts"]),
-            tuple(stored["warnings"]),
-            tuple(stored["notes"]),
-            tuple(map(Table.from_dict, stored["exhibits"])),
-            stored["run"],
-            stored["title"],
-        )
+        """Keys added by a later release are passed over. Anything malformed raises ValueError."""
+        parts = {part.name: stored[part.name] for part in fields(Findings)}
+        parts["exhibits"] = [asdict(Table.from_dict(table)) for table in stored["exhibits"]]
+        findings = TypeAdapter(Findings).validate_python(parts)
+        if any(figure.engine not in ENGINES for figure in findings.figures):
+            raise ValueError("a figure has an unknown engine")
+        return cls._of(findings, str(stored["title"]))
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), allow_nan=False)

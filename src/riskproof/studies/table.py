@@ -138,7 +138,10 @@ class Table:
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Table":
         rows = tuple(
-            tuple(Cell(value, *shown[:3]) for value, shown in zip(row, formats, strict=True))
+            tuple(
+                Cell(value, *shown[:3])
+                for value, shown, _ in zip(row, formats, stored["columns"], strict=True)
+            )
             for row, formats in zip(stored["rows"], stored["formats"], strict=True)
         )
         return cls(
