@@ -103,6 +103,13 @@ def test_a_sample_file_passes_or_fails(cli, model, tmp_path):
     assert "20,000 simulated years" in (tmp_path / "wrong.svg").read_text()
 
 
+def test_a_bare_list_of_numbers_keeps_its_first(cli, model, tmp_path):
+    np.savetxt(tmp_path / "bare.csv", [1000.5, 0, 2000])
+    checked = cli("check", model, "--sample", tmp_path / "bare.csv", "--json").json["run"]["check"]
+    assert checked["years"] == 3
+    assert checked["comparisons"][0]["sample"] == pytest.approx(3000.5 / 3)
+
+
 def test_our_own_export_is_a_sample(cli, tmp_path):
     model, export = EXAMPLES / "workers_comp.toml", tmp_path / "years.parquet"
     assert cli("run", model, "--export", export, "--years", 5000).status == 0
@@ -118,6 +125,7 @@ def test_our_own_export_is_a_sample(cli, tmp_path):
         ("Loss\n", "no rows"),
         ("Loss\n1\nmuch\n3\n", "row 3"),
         ("Loss\n1\n-200\n", "negative"),
+        ("0\n5\n7\n", "heading Loss"),
         ("Gross,Ceded\n1,2\n", "Loss"),
         ("Year,Loss\n1,5\n1,6\n2,7\n", "one row a year"),
         ("Loss,Weight\n5,0.9\n6,0.1\n", "unequal weights"),

@@ -1,5 +1,7 @@
 """Someone's simulated years, from a table with one row a year."""
 
+import re
+
 import numpy as np
 
 from riskproof.arrays import Array
@@ -19,15 +21,27 @@ def read_sample(
     table = read_table(source, options, expected=names)
     years = table.find(*_YEAR_COLUMNS)
     others = [name for name in table.columns if name != years]
+    first: list[float] = []
     if column is None and not table.find(*names) and len(others) == 1:
-        table.note(f"it has no Loss column, so the losses were read from {others[0]!r}")
         names = (others[0],)
+        first = [] if hasattr(source, "columns") else _loss_in_header(table, others[0])
+        how = "its first row is a year too" if first else f"the losses were read from {others[0]!r}"
+        table.note(f"it has no Loss column, so {how}")
     column = table.require(*names)
     losses = table.numbers(column)
     negative = losses < -_RESIDUE * np.abs(losses).max(initial=0)
     table.refuse(negative, column, "is negative; give losses as amounts of zero or more")
     _refuse_other_layouts(table, years, column)
-    return np.maximum(losses, 0.0), table.notes
+    return np.append(first, np.maximum(losses, 0.0)), table.notes
+
+
+def _loss_in_header(table: UserTable, name: str) -> list[float]:
+    """A bare list of numbers has no header. A 0 there could be a loss, or pandas' default name."""
+    if not re.fullmatch(r"[-+\d.,eE ]*\d", name):
+        return []
+    if name == "0" or not re.fullmatch(r"\d+(\.\d+)?([eE][-+]?\d\d?)?", name):
+        raise table.fault("its first row may be a loss or a heading; put the heading Loss on top")
+    return [float(name)]
 
 
 def _refuse_other_layouts(table: UserTable, years: str | None, column: str) -> None:

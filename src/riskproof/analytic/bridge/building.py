@@ -81,7 +81,7 @@ class Builder:
 
     def build(self, quantity: Quantity, reach: float) -> Built:
         """`reach` is the largest amount that the grid must hold."""
-        if (count := _line_count(quantity)) > MOST_LINES:
+        if (count := line_count(quantity)) > MOST_LINES:
             raise NotExpressible(f"it has {count:,} lines, past the limit of {MOST_LINES}")
         exact, quantity = self.laws.law(quantity, 0), quantity.folded()
         lines = claim_lines(quantity)
@@ -120,8 +120,8 @@ class Builder:
         return base._replace(theirs=None, law=base.law.transformed(term.function))
 
 
-def _line_count(quantity: Quantity) -> int:
-    return len(quantity.sums) + sum(1 + _line_count(term.base) for term in quantity.applied)
+def line_count(quantity: Quantity) -> int:
+    return len(quantity.sums) + sum(1 + line_count(term.base) for term in quantity.applied)
 
 
 def _by_our_lattice(lines: Sequence[Line], step: float, log2: int) -> tuple[Array, float]:

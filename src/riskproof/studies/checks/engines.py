@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from riskproof.analytic.bridge import library
-from riskproof.analytic.bridge.building import NotExpressible
+from riskproof.analytic.bridge.building import MOST_LINES, NotExpressible, line_count
 from riskproof.analytic.bridge.second_fft import GridLosses, three_grids
 from riskproof.metrics import of_loss
 from riskproof.metrics.losses import LossDistribution
@@ -36,6 +36,8 @@ AGGREGATE = "aggregate"
 # Lower than a user's sample gets, since every report runs this check.
 FALSE_ALARMS = 0.001
 _YEARS, _CLAIMS = 100_000, 1e8
+# Over all the views, which keeps a report's cross-check to seconds.
+_LINES_IN_ALL = 80
 # A lattice smears atoms and has no far tail, so it is not asked for a chance or an SD.
 _ON_A_LATTICE = ("mean", "ead_ratio", "erd", "var", "tvar")
 
@@ -80,6 +82,7 @@ class EngineCheck:
         # Of the first view that could be compared, to plot.
         self.curve: dict[str, Any] | None = None
         self._notes: list[str] = []
+        self._lines_left = _LINES_IN_ALL
 
     @cached_property
     def years(self) -> int:
@@ -170,6 +173,9 @@ class EngineCheck:
             self.analysis.exact.quantity(view),
             max(self.analysis.model.levels or [0]),
         )
+        if self._lines_left < line_count(quantity) <= MOST_LINES:
+            self._notes.append(f"To see aggregate on the {view} loss too, check it by its subject.")
+            return {}
         builders = {FFT: self.ours} if losses.measure(of_loss.EAD).engine != FFT else {}
         lattices: dict[str, LossDistribution] = {}
         for engine, grids in (builders | {AGGREGATE: self.theirs}).items():
@@ -179,4 +185,5 @@ class EngineCheck:
                 lattices[engine] = lattice
             except NotExpressible as reason:
                 self._notes.append(f"aggregate does not take the {view} loss, because {reason}.")
+        self._lines_left -= line_count(quantity) if lattices else 0
         return lattices
