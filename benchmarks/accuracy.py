@@ -20,8 +20,8 @@ from riskproof.studies.settings import Settings
 from riskproof.terms.views import View
 
 YEARS = 50_000
-# The reference aims this many times closer, which takes about eight times the cells.
-FINER = 64
+# The reference aims this many times closer, which takes about four times the cells.
+FINER = 16
 # Among tens of thousands of sound comparisons, none should be this many standard errors out.
 STANDARD_ERRORS = 5
 
