@@ -2,8 +2,6 @@
 
 import importlib
 import io
-import os
-import pkgutil
 import sys
 from typing import Annotated
 
@@ -14,13 +12,20 @@ from riskproof.report.plain import printable
 from riskproof.version import __version__
 
 _MOST_FAULTS = 50
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
+# Each command, and the module that has a function of its name.
+COMMANDS = {
+    "init": "init",
+    "run": "run",
+    "check": "check",
+    "fit": "fit",
+    "solve": "what_if",
+    "sweep": "what_if",
+    "sensitivity": "what_if",
+    "inputs": "what_if",
+    "ratemaking": "ratemaking",
+    "table": "table",
+    "schema": "init",
+}
 
 
 def _print_version(wanted: bool) -> None:
@@ -29,7 +34,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _riskproof(
     version: Annotated[
         bool,
@@ -39,9 +43,18 @@ def _riskproof(
     """Exact risk-distribution and risk-transfer tests. Start with `riskproof init`."""
 
 
-for found in pkgutil.iter_modules([os.path.dirname(__file__)]):
-    if found.name != "main":
-        getattr(importlib.import_module(f"riskproof.cli.{found.name}"), "register", id)(app)
+def application(only: str = "") -> typer.Typer:
+    """With every command, or with `only` the one to be run, so that no other is imported."""
+    app = typer.Typer(
+        callback=_riskproof,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for name in [only] if only in COMMANDS else COMMANDS:
+        app.command()(getattr(importlib.import_module(f"riskproof.cli.{COMMANDS[name]}"), name))
+    return app
 
 
 def main() -> None:
@@ -49,13 +62,15 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="riskproof")
+        application(*sys.argv[1:2])(prog_name="riskproof")
     except InputError as error:
         for fault in error.faults[:_MOST_FAULTS]:
             print(f"error: {printable(str(fault))}", file=sys.stderr)
         if len(error.faults) > _MOST_FAULTS:
             print(f"and {len(error.faults) - _MOST_FAULTS:,} more", file=sys.stderr)
         sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
     except MemoryError:
         print("error: out of memory; ask for fewer years or a looser accuracy", file=sys.stderr)
         sys.exit(2)

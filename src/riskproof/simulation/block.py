@@ -96,7 +96,7 @@ class Job:
     @cached_property
     def block_years(self) -> int:
         fitting = 2 ** int(np.log2(max(_BLOCK_CLAIMS / self.claims_a_year, 1)))
-        return max(min(fitting, _BLOCK_YEARS), _COPULA_YEARS if self.has_copula else 1)
+        return _COPULA_YEARS if self.has_copula else min(fitting, _BLOCK_YEARS)
 
     @property
     def _members_at_once(self) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from riskproof.analytic.engine import ExactEngine
 from riskproof.analytic.quantity import NeedsJointLaw
 from riskproof.arrays import Array
-from riskproof.bayes.predictive import PredictiveEngine, why_infinite
+from riskproof.bayes.predictive import PredictiveEngine
 from riskproof.errors import InputError
 from riskproof.metrics.losses import LossDistribution
 from riskproof.metrics.metric import CLOSED_FORM, Estimate, Metric
@@ -58,6 +58,10 @@ class Analysis:
     @property
     def bases(self) -> tuple[str, ...]:
         return (PROCESS, PREDICTIVE) if self.posterior else (PROCESS,)
+
+    @property
+    def years_simulated(self) -> int:
+        return max((simulation.years for simulation in self.simulations.values()), default=0)
 
     def draws(self, basis: str) -> Mapping[str, Array]:
         return self.posterior.draws if self.posterior and basis == PREDICTIVE else {}
@@ -187,7 +191,7 @@ class Analysis:
     ) -> dict[Metric, Estimate]:
         index = self._tails[basis].get(view, np.array(np.inf))
         whys = {
-            metric: why_infinite(metric, index)
+            metric: self.predictive.why_missing(view, metric, index)
             if basis == PREDICTIVE
             else metric.why_infinite(float(index))
             for metric in metrics

@@ -95,7 +95,7 @@ def _simulate_enough(analysis: Analysis) -> list[str]:
         if not wanting:
             break
         simulations = analysis.simulations.values()
-        years = max(simulation.years for simulation in simulations)
+        years = analysis.years_simulated
         cap = min(settings.max_years, *(simulation.most_years for simulation in simulations))
         if "max_years" not in settings.model_fields_set:
             cap = min(cap, max(int(_DEFAULT_CLAIMS / s.job.claims_a_year) for s in simulations))
@@ -116,6 +116,6 @@ def _run_details(analysis: Analysis) -> dict[str, object]:
         "engine": settings.engine,
         "accuracy": settings.accuracy,
         "seed": settings.seed,
-        "years": max((s.years for s in analysis.simulations.values()), default=None),
+        "years": analysis.years_simulated or None,
         "versions": {"riskproof": __version__, "numpy": np.__version__, "scipy": scipy.__version__},
     }

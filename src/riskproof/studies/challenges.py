@@ -4,16 +4,19 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
+import numpy as np
+
 from riskproof.errors import InputError
 from riskproof.metrics.metric import FFT, SIMULATION
 from riskproof.metrics.of_loss import EAD_RATIO
 from riskproof.model.consistency import TOTAL, layer_of
+from riskproof.model.dependence import Elliptical
 from riskproof.model.model import Model
 from riskproof.model.treaties import Excess, QuotaShare, Reinsurance, StopLoss
 from riskproof.studies.analysis import Analysis
 from riskproof.studies.figures import WITHOUT_PROFIT_COMMISSION, tested_treaties
 from riskproof.studies.findings import PREDICTIVE, PROCESS, Figure, Figures, Findings
-from riskproof.studies.settings import Settings
+from riskproof.studies.settings import SIMULATION_ONLY, Settings
 from riskproof.studies.table import formatted
 from riskproof.studies.verdicts import (
     Test,
@@ -37,7 +40,7 @@ def challenges(analysis: Analysis, figures: Sequence[Figure]) -> Findings:
     warnings = [*_distribution_warnings(analysis, known), *_structure_warnings(model)]
     for treaty in tested_treaties(model):
         warnings += _treaty_warnings(model, treaty, known, analysis.bases[-1])
-    warnings += _accuracy_warnings(figures)
+    warnings += [*_accuracy_warnings(figures), *_copula_warnings(analysis)]
     notes = [*model.origin.notes, *_engine_notes(analysis, figures), *_dependence_notes(model)]
     return Findings(warnings=tuple(warnings), notes=(*notes, CAVEAT))
 
@@ -163,12 +166,25 @@ def _accuracy_warnings(figures: Sequence[Figure]) -> Iterator[str]:
         yield f"The grid fell short of the accuracy asked for {names}. Each states what it reached."
 
 
+def _copula_warnings(analysis: Analysis) -> Iterator[str]:
+    """Only the spread between blocks shows a negative correlation's full error."""
+    copulas = (d for d in analysis.model.dependences if isinstance(d, Elliptical))
+    negative = any(np.min(copula.correlation) < 0 for copula in copulas)
+    if negative and 0 < analysis.years_simulated < 100_000:
+        yield "With a negative correlation, standard errors from under 100,000 years can be too small."
+
+
 def _engine_notes(analysis: Analysis, figures: Sequence[Figure]) -> Iterator[str]:
     if not any(figure.engine == SIMULATION for figure in figures):
+        unused = [key for key in SIMULATION_ONLY if key in analysis.settings.model_fields_set]
+        if unused:
+            yield (
+                f"No figure needed simulating, so {' and '.join(unused)} played no part in them. "
+                "To simulate them all the same, choose the simulation engine."
+            )
         return
-    years = max((simulation.years for simulation in analysis.simulations.values()), default=0)
     yield (
-        f"Simulated figures use {years:,} years from seed {analysis.settings.seed}. "
+        f"Simulated figures use {analysis.years_simulated:,} years from seed {analysis.settings.seed}. "
         "Their error is one standard error."
     )
     if analysis.settings.engine == "auto":

@@ -10,6 +10,7 @@ from riskproof.analytic.refine import DEFAULT_ACCURACY
 from riskproof.model.numbers import Range
 from riskproof.model.spec import Complaints, Spec
 
+SIMULATION_ONLY = ("years", "precision", "max_years", "scheduler")
 YearCount = Annotated[int, Range(100, limits.SIMULATED_YEARS, whole=True)]
 
 
@@ -39,7 +40,7 @@ class Settings(Spec):
         for key in ("precision", "max_years"):
             if key in given and "years" in given:
                 yield key, "cannot go with years, which fixes the length; keep one of them"
-        for key in ("years", "precision", "max_years", "scheduler"):
+        for key in SIMULATION_ONLY:
             if key in given and given.get("engine") == "exact":
                 yield (
                     key,

@@ -1,0 +1,119 @@
+# The public API. Later releases keep every name here working; the modules below may change.
+
+from .api.checking import (
+    Check as Check,
+    check as check,
+    check_figure as check_figure,
+    from_aggregate as from_aggregate,
+    to_aggregate as to_aggregate,
+)
+from .api.closed_forms import (
+    ead_formula as ead_formula,
+    ead_table as ead_table,
+    exact_ead as exact_ead,
+    exact_probabilities as exact_probabilities,
+)
+from .api.events import Events as Events, read_events as read_events
+from .api.fitting import (
+    Losses as Losses,
+    Peers as Peers,
+    Posterior as Posterior,
+    fit as fit,
+    load_posterior as load_posterior,
+    posterior_from as posterior_from,
+    read_losses as read_losses,
+    review_fit as review_fit,
+)
+from .api.measures import (
+    ceded as ceded,
+    cv as cv,
+    ead as ead,
+    ead_ratio as ead_ratio,
+    ead_reduction as ead_reduction,
+    erd as erd,
+    mean as mean,
+    policyholder_deficit as policyholder_deficit,
+    sd as sd,
+    transfer_metrics as transfer_metrics,
+    tvar as tvar,
+    var as var,
+)
+from .api.plots import plot as plot
+from .api.ratemaking import (
+    Allocation as Allocation,
+    ExperienceRating as ExperienceRating,
+    Funding as Funding,
+    GroupModification as GroupModification,
+    Indication as Indication,
+    Member as Member,
+    ProForma as ProForma,
+    ScenarioRating as ScenarioRating,
+    ratemaking as ratemaking,
+)
+from .api.running import (
+    distribution as distribution,
+    load_result as load_result,
+    run as run,
+    simulate as simulate,
+)
+from .api.starting import init as init, model_schema as model_schema
+from .api.what_if import (
+    Solution as Solution,
+    Sweep as Sweep,
+    inputs as inputs,
+    sensitivity as sensitivity,
+    solve as solve,
+    solve_all as solve_all,
+    sweep as sweep,
+    vary as vary,
+)
+from .errors import InputError as InputError
+from .files.model_file import load as load
+from .metrics.losses import LossDistribution as LossDistribution
+from .metrics.metric import Estimate as Estimate
+from .model.contract import (
+    Corridor as Corridor,
+    Payments as Payments,
+    ProfitCommission as ProfitCommission,
+    Swing as Swing,
+)
+from .model.coverage import Coverage as Coverage
+from .model.dependence import (
+    GaussianCopula as GaussianCopula,
+    GumbelCopula as GumbelCopula,
+    Shock as Shock,
+    TCopula as TCopula,
+)
+from .model.experience import Experience as Experience
+from .model.frequencies import (
+    Binomial as Binomial,
+    FixedCount as FixedCount,
+    NegativeBinomial as NegativeBinomial,
+    Poisson as Poisson,
+)
+from .model.model import Model as Model, Thresholds as Thresholds
+from .model.severities import (
+    Beta as Beta,
+    Burr as Burr,
+    Discrete as Discrete,
+    Empirical as Empirical,
+    Fixed as Fixed,
+    Gamma as Gamma,
+    GeneralizedPareto as GeneralizedPareto,
+    Lognormal as Lognormal,
+    Lomax as Lomax,
+    Mixture as Mixture,
+    Normal as Normal,
+    Pareto as Pareto,
+    Spliced as Spliced,
+    Uniform as Uniform,
+    Weibull as Weibull,
+)
+from .model.treaties import (
+    Excess as Excess,
+    Pool as Pool,
+    QuotaShare as QuotaShare,
+    StopLoss as StopLoss,
+)
+from .report.result import Result as Result
+from .version import __version__ as __version__
