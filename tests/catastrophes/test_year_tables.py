@@ -197,6 +197,14 @@ def test_an_event_twice_in_a_year(repeats, ceded, others):
     assert said(result.warnings, "repeated") == (repeats is None)
 
 
+@pytest.mark.parametrize(("days", "warned"), [([9, 3, 9, 3], False), (1, True)])
+def test_a_split_event_twice_in_a_year(days, warned):
+    frame = pd.DataFrame({"Period": 1, "EventId": 5, "Day": days, "SummaryId": [1, 1, 2, 2]})
+    result = run(frame.assign(Loss=[40, 10, 30, 20]), layer(retention=50), years=1)
+    assert result.figure("mean", "cat") == approx(20)
+    assert said(result.warnings, "repeated, as on row 2") == warned
+
+
 @pytest.mark.parametrize("engine", ["exact", "simulation"])
 def test_a_weighted_table_beside_a_parametric_coverage(engine):
     frame = pd.DataFrame({"Year": [1, 2], "Event": 1, "Loss": [50, 200], "Weight": [0.3, 0.05]})

@@ -165,7 +165,7 @@ def test_another_code_page(read):
 def test_typed_sources(tmp_path):
     frame = pd.DataFrame({"Date": pd.to_datetime(["2021-01-02"] * 3), "Loss": LOSSES})
     frame["Line"] = pd.Categorical(["a", "b", "a"])
-    frame.to_parquet(tmp_path / "table.parquet")
+    frame.assign(Nested=[[1], [2], []]).to_parquet(tmp_path / "table.parquet")
     frame.to_excel(tmp_path / "table.xlsx")
     for source in (frame, frame.set_index("Date"), *tmp_path.iterdir()):
         table = read_table(source)
@@ -195,7 +195,7 @@ def test_a_workbook_as_people_keep_it(tmp_path):
         read_table(path, expected=["Date"])
 
 
-@pytest.mark.parametrize("ending", ["", "\n\n", "Total,,1\n", "1,a,2.5\n", "1,é,7\n"])
+@pytest.mark.parametrize("ending", ["", "\n\n", "Total,,1\n\nSource: me", "1,a,2.5\n", "1,é,7\n"])
 def test_a_long_file_reads_as_a_short_one(read, ending):
     losses = np.arange(150_000) * 7 % 1000
     rows = "".join(f"{at},a,{loss}\n" for at, loss in enumerate(losses))

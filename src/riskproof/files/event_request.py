@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Annotated, Literal
 
 import numpy as np
@@ -10,7 +10,7 @@ from pydantic import Field
 
 from riskproof.arrays import Array
 from riskproof.errors import Fault, InputError
-from riskproof.files.grouping import earlier_repeats, numbered, paired
+from riskproof.files.grouping import earlier_repeats, first_repeat, numbered, paired
 from riskproof.files.tables import TableOptions, UserTable
 from riskproof.files.tables.names import counted
 from riskproof.model.numbers import Flag, Name, Positive, Range
@@ -25,6 +25,8 @@ _PARTS = (
     "SummaryId", "Line", "LOB", "LineOfBusiness", "Coverage", "Portfolio", "Account", "Location",
     "Region", "Country", "State", "County", "Zone",
 )  # fmt: skip
+# Rows of one event that differ in one of these are separate occurrences.
+_TIMES = ("Date", "Month", "Day", "Hour", "Minute")
 
 _Count = Annotated[int, Range(1, CATALOGUE_YEARS, whole=True)]
 
@@ -121,10 +123,14 @@ class Selection:
         self.note(f"{self.label} is on {self.of_kept(rows).sum():,} of {len(rows):,} rows")
         return rows
 
-    def part_columns(self) -> list[str]:
-        """The columns that split one occurrence over several rows."""
-        names = (self.table.find(name) for name in (*_PARTS, *self.request.where))
-        return sorted({name for name in names if name and name != self.loss_column})
+    @cached_property
+    def _parts(self) -> dict[str, Array]:
+        """The columns that split one occurrence over several rows, each as codes."""
+        names = {self.table.find(name) for name in (*_PARTS, *self.request.where)}
+        codes = {
+            name: self._codes(name) for name in sorted(filter(None, names - {self.loss_column}))
+        }
+        return {name: own for name, own in codes.items() if own.min() < own.max()}
 
     def choose_sample_type(self) -> None:
         """Oasis lists each event twice: 1 is its analytical mean, 2 the mean of its samples."""
@@ -145,36 +151,38 @@ class Selection:
                 "secondary uncertainty. Set sample_type to 1 or 2 to choose."
             )
 
-    def occurrences(self, year: Array, event: Array, times: Iterable[str] = ()) -> Array:
-        """Number the kept rows by occurrence, in year order.
+    def occurrences(self, year: Array, event: Array, order: Array | slice) -> Array | None:
+        """Number the kept rows by occurrence and by year, or give None if each is its own.
 
         An event's rows in one year are added if they differ in a part column. A second row for
-        the same part is the event happening again.
+        the same part is the event happening again. `order` puts the rows in year order.
         """
+        repeats, ordered = self.request.repeats, year[order]
+        if repeats == "separate" or (again := first_repeat(ordered, event[order])) is None:
+            return None
+        if repeats == "add":
+            return numbered(paired(year, event))
+        times = [self._codes(name) for name in _TIMES if self.table.has(name)]
+        event = reduce(paired, times, event)
+        part = reduce(paired, self._parts.values(), event)
+        if times or self._parts:
+            again = first_repeat(ordered, part[order])
+        if again is not None:
+            self._warn_of_repeat(int(self.of_kept(np.arange(len(self.table)))[order][again]))
+        if not self._parts:
+            return None
+        self.note(f"rows of one event that differ in {' or '.join(self._parts)} are one occurrence")
         keys = paired(year, event)
-        if self.request.repeats == "add":
-            return numbered(keys)
-        times, parts = [name for name in times if self.table.has(name)], self.part_columns()
-        for name in times:
-            keys = paired(keys, self._codes(name))
-        own = keys
-        for name in parts:
-            own = paired(own, self._codes(name))
-        again = earlier_repeats(own)
-        if again.any():
-            self._warn_of_repeats(again)
-        numbers = numbered(paired(keys, again))
-        if numbers.max() + 1 < len(numbers):
-            self.note(f"rows of one event that differ in {' or '.join(parts)} are one occurrence")
-        return numbers
+        return numbered(
+            keys if again is None else paired(keys, earlier_repeats(paired(year, part)))
+        )
 
     def _codes(self, column: str) -> Array:
         return self.of_kept(self.table.codes(column, blanks=True))
 
-    def _warn_of_repeats(self, again: Array) -> None:
-        first = self.of_kept(np.arange(len(self.table)))[np.flatnonzero(again)[0]]
+    def _warn_of_repeat(self, row: int) -> None:
         self.warn(
-            f"an event is repeated on {np.count_nonzero(again):,} of its rows, first on row "
-            f"{self.table.row_number(first)}. Each was read as an occurrence of its own. If they "
-            'are parts of one, set repeats = "add"; if not, repeats = "separate".'
+            f"an event is repeated, as on row {self.table.row_number(row)}. Each such row was "
+            'read as an occurrence of its own. If they are parts of one, set repeats = "add"; '
+            'if not, repeats = "separate".'
         )

@@ -10,9 +10,9 @@ _NEIGHBOURS = 100
 
 
 def paired(major: Array, minor: Array) -> Array:
-    """One whole number for each pair, in the order of `major`, which is never negative."""
+    """One whole number for each pair, in the order of `major`."""
     low, high = int(minor.min()), int(minor.max())
-    if (int(major.max()) + 1) * (high - low + 1) >= 2**62:
+    if (max(int(major.max()), -int(major.min())) + 1) * (high - low + 1) >= 2**62:
         return paired(numbered(major), numbered(minor))
     return major * (high - low + 1) + (minor - low)
 
@@ -53,11 +53,14 @@ def year_order(year: Array) -> Array | slice:
     return order
 
 
-def has_repeats(year: Array, event: Array) -> bool:
-    """Whether an event has two rows in one year. The rows are in year order."""
+def first_repeat(year: Array, event: Array) -> int | None:
+    """The first row whose event has an earlier row in its year. The rows are in year order."""
     cuts = np.unique(year.searchsorted(year[::_BLOCK])).tolist()
-    blocks = (slice(*ends) for ends in zip(cuts, [*cuts[1:], None], strict=True))
-    return any(_block_repeats(year[block], event[block]) for block in blocks)
+    for start, end in zip(cuts, [*cuts[1:], None], strict=True):
+        block = year[start:end], event[start:end]
+        if _block_repeats(*block):
+            return start + int(np.flatnonzero(earlier_repeats(paired(*block)))[0])
+    return None
 
 
 def _block_repeats(year: Array, event: Array) -> bool:

@@ -67,9 +67,9 @@ def _events(rows: Selection, rates: Array, rate_column: str) -> Array:
         rows.refuse_keys(["repeats"], "a table with no event column")
         return np.arange(len(rates))
     ids = rows.of_kept(rows.table.codes(column))
-    if rows.request.repeats == "separate":
+    event = rows.occurrences(np.zeros_like(ids), ids, order=slice(None))
+    if event is None:
         return np.arange(len(rates))
-    event = rows.occurrences(np.zeros_like(ids), ids)
     first = rates[first_rows(event)]
     differing = rows.of_kept(np.arange(len(rows.table)))[rates != first[event]]
     rows.table.refuse(differing, rate_column, "differs from its event's first rate; give it one")

@@ -4,7 +4,7 @@ import numpy as np
 
 from riskproof.arrays import Array
 from riskproof.files.event_request import CATALOGUE_YEARS, EVENT, Selection, key_fault
-from riskproof.files.grouping import first_rows, has_repeats, year_order
+from riskproof.files.grouping import first_rows, year_order
 from riskproof.files.tables.names import counted
 from riskproof.model.events import YearTable
 
@@ -12,7 +12,6 @@ from riskproof.model.events import YearTable
 YEAR = ("Period", "PeriodId", "Year", "YearId", "SimYear", "SimulationYear", "Trial", "TrialId")
 _SAMPLE = ("SampleId", "Sample", "sidx")
 _WEIGHT = ("PeriodWeight", "YearWeight", "Weight")
-_TIMES = ("Date", "Month", "Day", "Hour", "Minute")
 # Oasis prints weights to six decimal places.
 _WEIGHT_ROUNDING = 5.0001e-7
 
@@ -47,10 +46,9 @@ def _by_occurrence(
 ) -> tuple[Array, Array]:
     """The year and the loss of each occurrence, in year order."""
     order = year_order(year)
-    ordered = year[order]
-    if rows.request.repeats == "separate" or not has_repeats(ordered, event[order]):
-        return ordered, losses[order]
-    occurrence = rows.occurrences(year, event, _TIMES)
+    occurrence = rows.occurrences(year, event, order)
+    if occurrence is None:
+        return year[order], losses[order]
     return year[first_rows(occurrence)], np.bincount(occurrence, losses)
 
 

@@ -23,6 +23,7 @@ _DELIMITERS = "\t;|,"
 # Text holds no such character, so with it as the delimiter each line is one cell.
 _ONE_COLUMN = "\x1f"
 _BATCH_ROWS = 50_000
+_FOOT_BYTES = 5_000
 
 
 class Layout(NamedTuple):
@@ -36,8 +37,16 @@ class Layout(NamedTuple):
 def delimited_grid(data: bytes, encoding: str | None, expected: Sequence[str]) -> Grid:
     data, notes = _as_utf8(data, encoding)
     grid, start, _ = layout_of(data, expected)
-    shape = (data, start, str(grid.delimiter), len(grid.names))
-    columns = _regular_columns(*shape) or _irregular_columns(*shape, grid.first_row, notes)
+    delimiter, width = str(grid.delimiter), len(grid.names)
+    # Footnotes make only a file's last lines irregular, so those before can go the quick way.
+    foot = data.rfind(b"\n", start, max(len(data) - _FOOT_BYTES, start)) + 1
+    body = _regular_columns(data, start, foot, delimiter, width) if foot else None
+    rest, row = (foot, grid.first_row + len(body[0])) if body else (start, grid.first_row)
+    columns = _irregular_columns(data, rest, delimiter, width, row, notes)
+    if body:
+        columns = [
+            pa.chunked_array(a.chunks + b.chunks) for a, b in zip(body, columns, strict=True)
+        ]
     return replace(grid, columns=columns, notes=notes + grid.notes)
 
 
@@ -111,16 +120,18 @@ def _has_row_names(lines: Sequence[str], names: list[str], rows: Sequence[list[s
     return quoted and {len(row) for row in rows} == {len(names) + 1} and all(r[-1] for r in rows)
 
 
-def _regular_columns(data: bytes, start: int, delimiter: str, width: int) -> list[Cells] | None:
+def _regular_columns(
+    data: bytes, start: int, end: int, delimiter: str, width: int
+) -> list[Cells] | None:
     """The quick way, for a table with one line a row and as many cells in each."""
     names = [str(at) for at in range(width)]
-    has_quotes = data.find(b'"', start) >= 0
-    if has_quotes and (data.count(b'"', start) % 2 or f'{delimiter} "'.encode() in data):
+    has_quotes = data.find(b'"', start, end) >= 0
+    if has_quotes and (data.count(b'"', start, end) % 2 or f'{delimiter} "'.encode() in data):
         return None
     batches, rows = [], 0
     try:
         for batch in pyarrow.csv.open_csv(
-            pa.BufferReader(pa.py_buffer(data).slice(start)),
+            pa.BufferReader(pa.py_buffer(data).slice(start, end - start)),
             pyarrow.csv.ReadOptions(column_names=names),
             pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(

@@ -18,8 +18,8 @@ def parquet_grid(data: bytes) -> Grid:
         groups = (about.row_group(at) for at in range(about.num_row_groups))
         check_unpacked(sum(group.total_byte_size for group in groups), len(data))
         # As dictionaries, so that one long text repeated on every row can be measured first.
-        names = about.schema.to_arrow_schema().names
-        table = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=names).read()
+        flat = [field.name for field in about.schema.to_arrow_schema() if _is_flat(field)]
+        table = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=flat).read(flat)
         table.validate(full=True)
         check_unpacked(sum(map(_text_bytes, table.columns)), len(data) + table.nbytes)
         return Grid(table.column_names, [_typed(column) for column in table.columns], first_row=1)
@@ -27,6 +27,12 @@ def parquet_grid(data: bytes) -> Grid:
         raise
     except (pa.ArrowException, OSError, ValueError, LookupError, OverflowError):
         raise InputError("is a damaged Parquet file; write it again") from None
+
+
+def _is_flat(field: pa.Field) -> bool:
+    """Lists and records hold no cell's value, and a pandas period is stored as a bare count."""
+    extended = b"ARROW:extension:name" in (field.metadata or {})
+    return not (field.type.num_fields or extended or isinstance(field.type, pa.BaseExtensionType))
 
 
 def _text_bytes(column: Cells) -> int:
