@@ -81,7 +81,10 @@ def test_a_file_a_frame_and_arrays_give_the_same_losses(tmp_path):
         ('exposures = [1], losses = { file = "claims.csv", limt = 5 }', "did you mean 'limit'"),
         ('exposures = [1], losses = { file = "absent.csv" }', "does not exist"),
         ('exposures = [1], losses = [1, 2], group = "g"', "has one member"),
-        ("exposures = [1], counts = [2], loss_ratios = [0.5, 0.6], premium = 9", "only an annual_loss"),
+        (
+            "exposures = [1], counts = [2], loss_ratios = [0.5, 0.6], premium = 9",
+            "only an annual_loss",
+        ),
     ],
 )
 def test_bad_experience_names_its_cause(tmp_path, cli, experience, message):
@@ -94,7 +97,7 @@ def test_a_loss_below_the_severity_s_own_threshold_is_named(tmp_path):
     path = model_file(
         tmp_path, "exposures = [1], losses = [5, 20, 30]", 'family = "pareto", threshold = 10'
     )
-    with pytest.raises(rp.InputError, match="1 of the losses are below that.*threshold = 10"):
+    with pytest.raises(rp.InputError, match=r"1 of the losses are below that.*threshold = 10"):
         rp.load(path)
 
 

@@ -110,7 +110,7 @@ def test_a_share_of_the_posterior_with_no_variance_is_reported():
 
 
 def test_a_moment_that_is_finite_for_every_draw_can_still_be_infinite():
-    # An exponential sigma squared of mean m gives E[X^k] = 1 / (1 - m k^2 / 2), if that is positive.
+    # An exponential sigma squared of mean m gives E[X^k] = 1 / (1 - m k^2 / 2), where positive.
     severity = rp.Lognormal(mu=0, sigma=rp.Weibull(shape=2, scale=np.sqrt(0.6)))
     assert rp.mean(predictive(severity)) == pytest.approx(2 / 0.7, rel=0.02)
     assert np.isnan(found := rp.sd(predictive(severity)))

@@ -24,13 +24,11 @@ PLAIN = rp.Coverage(name="book", frequency=rp.Poisson(rate=1), severity=rp.Fixed
 
 def test_format_1_still_opens_and_runs():
     posterior = rp.load_posterior(SAVED)
-    result = rp.run(MODEL, posterior=posterior)
+    losses = rp.distribution(MODEL, "layer", basis="predictive", posterior=posterior)
     alpha, rate = (posterior.draws[f"fire/theft.{p}"] for p in ("severity.alpha", "frequency.rate"))
     in_layer = 10**alpha * (20 ** (1 - alpha) - 70 ** (1 - alpha)) / (alpha - 1)
-    assert result.figure("mean", "layer", basis="predictive") == pytest.approx(
-        np.mean(rate * in_layer)
-    )
-    assert result.verdict("erd").passed
+    assert rp.mean(losses) == pytest.approx(np.mean(rate * in_layer))
+    assert not posterior.problems
 
 
 def test_a_saved_posterior_is_arviz_s_netcdf(tmp_path):
@@ -166,8 +164,12 @@ def test_loo_matches_exact_refits_and_prefers_the_true_family(tmp_path, cli):
         [[coverage]]
         name = "book"
         frequency = {{ family = "poisson", rate = 2 }}
-        severity = {{ family = "pareto", threshold = 10, alpha = {{ family = "gamma", shape = 2, scale = 1 }} }}
         experience = {{ losses = {values.tolist()} }}
+        limit = 70
+        [coverage.severity]
+        family = "pareto"
+        threshold = 10
+        alpha = {{ family = "gamma", shape = 2, scale = 1 }}
         [[treaty]]
         name = "layer"
         type = "excess"

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypedDict, Unpack
 
-from riskproof.api.running import ModelLike, as_model
+from riskproof.api.running import ModelLike, as_model, naming_file
 from riskproof.bayes import posterior as core
 from riskproof.errors import InputError
 from riskproof.model.experience import Peers
@@ -51,7 +51,7 @@ class Posterior(core.Posterior):
         return cls(**{part.name: getattr(posterior, part.name) for part in fields(posterior)})
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write it as ArviZ's netCDF, for `load_posterior`, `--posterior` or `arviz.from_netcdf`."""
+        """Write it as ArviZ's netCDF, for `load_posterior`, `--posterior` or ArviZ itself."""
         from riskproof.files.posterior_file import write_posterior
 
         with replacing(check_writable(path, POSTERIOR_SUFFIXES)) as scratch:
@@ -78,10 +78,8 @@ class Posterior(core.Posterior):
 def _prepared(given: ModelLike) -> Iterator[Model]:
     """The model as a run would see it. A refusal inside the block names its file."""
     model = as_model(given)
-    try:
+    with naming_file(model):
         yield with_rated_coverages(model)
-    except InputError as error:
-        raise (error.within(str(model.origin.path)) if model.origin.path else error) from None
 
 
 def fit(model: ModelLike, **options: Unpack[SamplingOptions]) -> Posterior:

@@ -9,6 +9,14 @@ from riskproof.arrays import Array, Value
 from riskproof.metrics.distribution import Atoms, Distribution
 
 
+def _weighted(weights: Array, values: Array) -> Array:
+    """`values` has a row for each draw, or is one row that they all share."""
+    if values.ndim == 1:
+        return weights.sum(-1)[..., None] * values
+    # A matrix product would wake BLAS's threads, which spin on a busy machine.
+    return np.einsum("...d,dx->...x", weights, values)
+
+
 class Averaged(Distribution):
     """Weighted averages of batches of laws: one result for each row of the weights."""
 
@@ -26,7 +34,7 @@ class Averaged(Distribution):
         for weights, law in self.batches:
             values = of(law)
             with np.errstate(invalid="ignore"):
-                part = weights @ values if values.ndim == 2 else weights.sum(-1)[..., None] * values
+                part = _weighted(weights, values)
             total = total + np.where(np.isnan(part), np.inf, part)
         return total
 
@@ -56,9 +64,7 @@ class Averaged(Distribution):
         parts = []
         for weights, law in self.batches:
             own = law.atoms(top)
-            shared = own.chances.ndim == 1
-            chances = weights.sum(-1)[..., None] * own.chances if shared else weights @ own.chances
-            parts.append(Atoms(own.values, chances))
+            parts.append(Atoms(own.values, _weighted(weights, own.chances)))
         return Atoms.joined(parts)
 
     def corners(self, top: float) -> Array:

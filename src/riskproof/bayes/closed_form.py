@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from riskproof.analytic.severity import severity_law
 from riskproof.arrays import Array
 from riskproof.bayes.by_draw import GROUPS
 from riskproof.bayes.likelihood import CountHistory
@@ -10,6 +11,8 @@ from riskproof.errors import InputError
 from riskproof.model.frequencies import Binomial, Frequency, Poisson
 from riskproof.model.severities import Beta, Gamma, Severity
 
+# A draw that underflowed to zero would have no logarithm.
+LEAST_DRAW = 1e-75
 _NEGLIGIBLE = 1e-9
 # A prior with more of its weight than this on impossible values is a mistake.
 _MOST_CUT = 0.25
@@ -42,18 +45,18 @@ def drawn(unknown: Unknown, law: Severity, levels: Array) -> tuple[Array, float]
     top, bottom = law.survival(np.array([low, high]))
     if top - bottom < 1 - _MOST_CUT:
         raise InputError(
-            f"{unknown.path}: {1 - top + bottom:.0%} of its prior is outside {unknown.allowed.low:g} "
-            f"to {unknown.allowed.high:g}, the values allowed; narrow the prior"
+            f"{unknown.path}: {1 - top + bottom:.0%} of its prior is outside "
+            f"{unknown.allowed.low:g} to {unknown.allowed.high:g}, the values allowed; narrow it"
         )
 
     def at(chances: Array) -> Array:
         values = law.inverse_survival(bottom + chances * (top - bottom))
-        return np.clip(values, low + np.finfo(float).tiny ** 0.25, high)
+        return np.clip(values, low + LEAST_DRAW, high)
 
-    mean = law.moment(1) if hasattr(law, "moment") and top - bottom > 1 - _NEGLIGIBLE else None
-    if mean is None and low >= 0 and hasattr(law, "areas") and top - bottom > 1 - _NEGLIGIBLE:
-        areas = law.areas(np.array([0, np.inf]), 1)
-        mean = None if areas is None else areas[0]
-    if mean is not None and not np.isfinite(mean):
+    is_whole = top - bottom > 1 - _NEGLIGIBLE
+    if not is_whole or not law.IS_SEVERITY:
+        return at(levels), float(at(_FINE_LEVELS).mean())
+    mean = float(severity_law(law).mean)
+    if not np.isfinite(mean):
         raise InputError(f"{unknown.path}: its prior has no mean; use one with a lighter tail")
-    return at(levels), float(at(_FINE_LEVELS).mean() if mean is None else mean)
+    return at(levels), mean

@@ -1,4 +1,4 @@
-"""Whether draws can be trusted, by the rules of Vehtari and others (2021), and what to try if not."""
+"""Whether draws can be trusted (Vehtari and others 2021), and what to try if not."""
 
 from collections.abc import Iterator, Sequence
 

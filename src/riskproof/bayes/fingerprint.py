@@ -1,4 +1,4 @@
-"""Digests of all that a fit depends on. Treaties, policy terms and next year's exposure are free."""
+"""Digests of all that a fit depends on. Treaties, policy terms and exposure are left out."""
 
 import hashlib
 from collections.abc import Collection, Mapping

@@ -49,7 +49,7 @@ def convergence(chains: Array) -> tuple[float, float, float]:
 
 
 def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:
-    """From values by chain, draw and loss: each loss's log score when left out, and its Pareto k."""
+    """From values by chain, draw and loss: each loss's log score when left out, and Pareto k."""
     groups = {
         "posterior": {"total": log_likelihood.sum(-1)},
         "log_likelihood": {"x": log_likelihood},

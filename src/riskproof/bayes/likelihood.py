@@ -17,7 +17,7 @@ BANDS = 2_000
 
 
 def log_likelihoods(size: Severity, observed: Observed) -> Array:
-    """Of each loss, given that it passed its threshold (Klugman, Panjer and Willmot, Loss Models)."""
+    """Of each loss, given that it passed its threshold (Klugman and others, Loss Models)."""
     amounts = observed.amounts
     with np.errstate(all="ignore"):
         each = np.where(observed.censored, size.log_survival(amounts), size.log_density(amounts))

@@ -45,7 +45,7 @@ def _moments(coverage: Coverage) -> list[Array] | None:
 
 
 def open_tails(model: Model, draws: Mapping[str, Array]) -> Iterator[tuple[str, float]]:
-    """Each coverage with an uncertain and unlimited tail, and its least moment that never settles."""
+    """Each coverage with an uncertain, unlimited tail, and its least moment that never settles."""
     for coverage in model.with_values({p: v[:, None] for p, v in draws.items()}).coverages:
         if moments := _moments(coverage):
             with np.errstate(all="ignore"):

@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 
 from riskproof.arrays import Array, Value
+from riskproof.bayes.closed_form import LEAST_DRAW
+from riskproof.bayes.convergence import diagnose
 from riskproof.bayes.evidence import Evidence
 from riskproof.bayes.fitter import Fitter
 from riskproof.bayes.posterior import POOLED, Parameter
 from riskproof.bayes.priors import Unknown, as_prior
-from riskproof.bayes.convergence import diagnose
 from riskproof.errors import InputError
 from riskproof.model.frequencies import NegativeBinomial
 from riskproof.model.numbers import Range
@@ -44,7 +45,7 @@ class Group:
     def _refusal(self, message: str) -> InputError:
         return InputError(f'group "{self.name}": {message}')
 
-    def _totals(self, member: Evidence) -> tuple[float, float]:
+    def _totals(self, member: Evidence) -> tuple[Value, Value]:
         assert member.history is not None
         if member.is_tied:
             raise self._refusal(
@@ -82,7 +83,9 @@ class Group:
         for member, count, exposure in zip(self.members, self.counts, self.exposures, strict=False):
             shape, scale = 1 / contagion + count, 1 / (1 / (contagion * mean) + exposure)
             law = Gamma.model_construct(shape=shape, scale=scale)
-            rates = np.maximum(law.inverse_survival(fitter.levels().reshape(fitter.shape)), 1e-75)
+            rates = np.maximum(
+                law.inverse_survival(fitter.levels().reshape(fitter.shape)), LEAST_DRAW
+            )
             path, estimate = f"{member.frequency_place}.rate", float(np.mean(shape * scale))
             yield Parameter(path, rates, estimate, prior, POOLED, diagnose(rates, 0))
 

@@ -1,4 +1,4 @@
-"""A posterior: draws of each uncertain parameter, how they were got, and what they were fitted to."""
+"""A posterior: draws of each uncertain parameter, how they were got, and from what."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field

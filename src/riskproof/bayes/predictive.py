@@ -59,8 +59,9 @@ class PredictiveEngine:
         order = self.unsettled.get(view, np.inf)
         if metric.order < order or np.min(tail_indices) <= metric.order:
             return why_infinite(metric, tail_indices)
+        moment = "mean" if order == 1 else "variance"
         return (
-            f"infinite or beyond estimating: each draw has a {'mean' if order == 1 else 'variance'}, "
+            f"infinite or beyond estimating: each draw has a {moment}, "
             "but their average never settles; limit the claims, or give the tail a prior"
         )
 

@@ -22,7 +22,8 @@ def supplied_posterior(trace: Any, model: Model, mapping: Mapping[str, Any]) -> 
         raise InputError("trace: has no posterior group; give what pymc.sample returned")
     if not isinstance(mapping, Mapping) or not mapping:
         raise InputError('mapping: must be a dict such as {"book.frequency.rate": "my_rate"}')
-    allowed, faults, found = dict(_ranges(model)), [], {}
+    allowed, found = dict(_ranges(model)), {}
+    faults: list[Fault] = []
     for path, source in mapping.items():
         try:
             if path not in allowed:

@@ -56,4 +56,5 @@ def listed_losses(table: "UserTable", given: Mapping[str, Any]) -> Losses:
         keys["limit"] = table.numbers(keys["limit"], blanks=True)
     if isinstance(keys.get("date"), str):
         keys["date"] = DecimalYears(table.dates(keys["date"]).tolist())
-    return Losses(values=table.numbers(column_of(given), blanks=True), **keys)
+    keys["values"] = table.numbers(column_of(given), blanks=True)
+    return Losses(**keys)

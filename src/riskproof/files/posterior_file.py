@@ -6,7 +6,7 @@ file, and reusing it loads no sampler.
 
 import hashlib
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -111,4 +111,4 @@ def _parameter(stored: dict[str, Any], group: Any) -> Parameter:
             "them on to the model with riskproof.posterior_from"
         )
     diagnostics = stored["diagnostics"] and Diagnostics(**stored["diagnostics"])
-    return Parameter(**stored | {"chains": chains, "diagnostics": diagnostics})
+    return replace(Parameter(**stored), chains=chains, diagnostics=diagnostics)

@@ -1,6 +1,7 @@
 """Candidate severity families side by side: how well each predicts, and the ERD under each."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 from riskproof.bayes.candidates import Candidate, ranked, refitted
 from riskproof.bayes.evidence import Evidence
@@ -18,13 +19,32 @@ from riskproof.studies.table import Cell, Style, Table
 from riskproof.studies.verdicts import reaches
 from riskproof.terms.views import CEDED, View
 
-# A family within this many standard errors of the best is not ruled out by the data.
-_PLAUSIBLE = 2
+# A family within this many standard errors of the best, or this small a gap, is not ruled out.
+_PLAUSIBLE, _SMALL_GAP = 2, 4
 _LEGEND = (
     "LOO is the log score of each loss when left out of the fit; higher is better. A family less "
-    "than two SE behind is as good as the best. Unsound counts losses with a Pareto k above 0.7. "
+    "than 4, or two SE, behind is not ruled out. Unsound counts losses with a Pareto k above 0.7. "
     "The ERD includes parameter risk."
 )
+
+
+@dataclass(frozen=True)
+class _Row:
+    candidate: Candidate
+    behind: float
+    standard_error: float
+    erds: Sequence[Estimate]
+
+    @property
+    def is_plausible(self) -> bool:
+        return self.behind <= max(_PLAUSIBLE * self.standard_error, _SMALL_GAP)
+
+    def cells(self) -> list[object]:
+        candidate = self.candidate
+        scores = (candidate.scores.sum(), self.behind, self.standard_error)
+        erds = (cell for erd in self.erds for cell in (Cell(erd, "percent", 2), erd.error))
+        shown = (Cell(score, "amount", 1) for score in scores)
+        return [candidate.family, *shown, candidate.unreliable, *erds]
 
 
 def family_findings(
@@ -37,42 +57,46 @@ def family_findings(
 ) -> Findings:
     name, notes = own.coverage.name, [_LEGEND]
     candidates = [Candidate.scored(f"{own.size.family} (model)", model, posterior, own)]
-    for family in families:
-        if family != own.size.family:
-            announce(f'Fitting {family} to "{name}"')
-            try:
-                candidates.append(refitted(model, posterior, own, family, sampling))
-            except InputError as error:
-                notes.append(f"{family} is left out: {error.faults[0].message.partition(';')[0]}.")
+    for family in (family for family in families if family != own.size.family):
+        announce(f'Fitting {family} to "{name}"')
+        try:
+            candidates.append(refitted(model, posterior, own, family, sampling))
+        except InputError as error:
+            notes.append(f"{family} is left out: {error.faults[0].message.partition(';')[0]}.")
     if len(own.sample.amounts) < len(own.observed.amounts):
         notes.append(f"The scores are of {len(own.sample.amounts):,} losses chosen at random.")
     treaties = [treaty for treaty in tested_treaties(model) if name in model.covered_by(treaty)]
-    rows, outcomes = [], {treaty.name: set[bool | None]() for treaty in treaties}
-    for candidate, behind, error in ranked(candidates):
-        scores = (Cell(value, "amount", 1) for value in (candidate.scores.sum(), behind, error))
-        erds = _erds(candidate, treaties, sampling.seed)
-        cells = (cell for erd in erds for cell in (Cell(erd, "percent", 2), erd.error))
-        rows.append([candidate.family, *scores, candidate.unreliable, *cells])
-        notes += _why_missing(candidate, erds)
-        for treaty, erd in zip(treaties, erds, strict=True):
-            if behind <= _PLAUSIBLE * error:
-                outcomes[treaty.name].add(reaches(erd, model.thresholds.erd, PREDICTIVE))
+    rows = [
+        _Row(c, gap, se, _erds(c, treaties, sampling.seed)) for c, gap, se in ranked(candidates)
+    ]
+    notes += [note for row in rows for note in _why_missing(row.candidate, row.erds)]
+    cells, title = (row.cells() for row in rows), f'Families for "{name}"'
+    table = Table.of(f"posterior_families_{name}", title, _columns(treaties), cells, notes)
+    return Findings(warnings=tuple(_warnings(model, name, treaties, rows)), exhibits=(table,))
+
+
+def _columns(treaties: Sequence[Reinsurance]) -> dict[str, Style]:
     columns: dict[str, Style] = {
         "Family": "text", "LOO": "amount", "Behind": "amount", "SE": "amount", "Unsound": "count",
     }  # fmt: skip
     for at, treaty in enumerate(treaties):
-        columns |= {
-            f"ERD of {treaty.name}": "percent",
-            f"Error {at + 1}" if at else "Error": "error",
-        }
-    warnings = tuple(
-        f'The ERD test of "{treaty}" turns on the severity family of "{name}": it passes under '
-        "some that the data allow, and fails under others."
-        for treaty, found in outcomes.items()
-        if {True, False} <= found
-    )
-    table = Table.of(f"posterior_families_{name}", f'Families for "{name}"', columns, rows, notes)
-    return Findings(warnings=warnings, exhibits=(table,))
+        columns[f"ERD of {treaty.name}"] = "percent"
+        columns[f"Error {at + 1}" if at else "Error"] = "error"
+    return columns
+
+
+def _warnings(
+    model: Model, name: str, treaties: Sequence[Reinsurance], rows: Sequence[_Row]
+) -> Iterator[str]:
+    if any(row.candidate.model is model and not row.is_plausible for row in rows):
+        yield f'The losses of "{name}" clearly favour {rows[0].candidate.family} over its family.'
+    for at, treaty in enumerate(treaties):
+        erds = (row.erds[at] for row in rows if row.is_plausible)
+        if {True, False} <= {reaches(erd, model.thresholds.erd, PREDICTIVE) for erd in erds}:
+            yield (
+                f'The ERD test of "{treaty.name}" turns on the severity family of "{name}": it '
+                "passes under some that the data allow, and fails under others."
+            )
 
 
 def _erds(candidate: Candidate, treaties: Sequence[Reinsurance], seed: int) -> list[Estimate]:

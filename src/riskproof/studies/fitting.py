@@ -104,4 +104,5 @@ def _tables(posterior: Posterior) -> Iterator[Table]:
     if rows:
         counts: dict[str, Style] = dict.fromkeys(("Bulk ESS", "Tail ESS", "Divergences"), "count")
         columns: dict[str, Style] = {"Parameter": "text", "R-hat": "factor", **counts}
-        yield Table.of("posterior_diagnostics", "Sampler diagnostics", columns, rows)
+        note = f"The fit has {'not ' if posterior.problems else ''}converged."
+        yield Table.of("posterior_diagnostics", "Sampler diagnostics", columns, rows, [note])

@@ -61,7 +61,8 @@ def by_draw(analysis: Analysis, view: View, metrics: Sequence[Metric]) -> list[B
 
 
 def parameter_risk_findings(analysis: Analysis) -> Findings:
-    model, figures = analysis.model, []
+    model = analysis.model
+    figures: list[Figure] = []
     gross, net = View(TOTAL, GROSS), View(TOTAL, NET)
     for view in (gross, net):
         if view == gross or model.treaties:

@@ -43,7 +43,7 @@ class FromScipy(Continuous):
             return None
         values = getattr(self.distribution, "xk", None)
         if values is None:
-            values = np.arange(self.support()[0], self.inverse_survival(np.array(1e-15)) + 1)
+            values = np.arange(self.support()[0], float(self.inverse_survival(np.array(1e-15))) + 1)
         chances = self.distribution.pmf(values)
         kept = chances > 1e-20
         return Discrete(values=values[kept], probabilities=chances[kept] / chances[kept].sum())
