@@ -21,7 +21,7 @@ from riskproof.studies.table import Table
 
 # The settings that can change a figure. The number of workers never does.
 _OPTIONS = ("engine", "accuracy", "years", "precision", "max_years", "seed")
-_RUN_NAMES = {"years": "Years simulated", "accuracy": "Accuracy aimed at"}
+_RUN_NAMES = {"years": "Years simulated for the figures", "accuracy": "Accuracy aimed at"}
 _LONGEST_LIST, _LINE = 200, 88
 
 
