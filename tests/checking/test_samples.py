@@ -190,6 +190,7 @@ def test_a_treaty_is_checked_on_its_erd_and_a_gross_sample_is_recognised():
 
 def test_parameter_risk_is_a_basis_of_its_own():
     model = book(rp.Gamma(shape=4, scale=0.5), rp.Lognormal(mean=13_000, cv=2), limit=100_000)
+    model = model.replace(levels=[])
     random = np.random.default_rng(6)
     years = compound(random, YEARS, random.gamma(4, 0.5, YEARS), limited)
     assert rp.check(model, years, basis="predictive").agrees

@@ -46,14 +46,21 @@ def test_intervals_cover_about_95_percent(name, figure):
     assert 0.917 <= share <= (1 if (name, figure) == ("lumpy", "var") else 0.983)
 
 
-@pytest.mark.parametrize(("correlation", "years"), [(0.9, YEARS)])
-def test_intervals_hold_under_a_copula_whose_years_are_reordered(correlation, years):
+def correlated(correlation):
     lines = [rp.Coverage(name=name, annual_loss=rp.Lognormal(mu=0, sigma=0.3)) for name in "ab"]
-    model = rp.Model(coverages=lines, dependences=[rp.GaussianCopula(correlation=correlation)])
-    variance = 2 * np.exp(0.09) * (np.expm1(0.09) + np.expm1(0.09 * correlation))
-    samples = [rp.distribution(model, years=years, seed=seed) for seed in range(100)]
-    assert 0.90 <= covered(map(rp.sd, samples), np.sqrt(variance)) <= 0.995
-    assert 0.90 <= covered(map(rp.mean, samples), 2 * np.exp(0.045)) <= 0.995
+    return rp.Model(coverages=lines, dependences=[rp.GaussianCopula(correlation=correlation)])
+
+
+def test_intervals_err_on_the_wide_side_under_a_positive_correlation():
+    variance = 2 * np.exp(0.09) * (np.expm1(0.09) + np.expm1(0.09 * 0.9))
+    samples = [rp.distribution(correlated(0.9), years=YEARS, seed=seed) for seed in range(200)]
+    assert covered(map(rp.sd, samples), np.sqrt(variance)) >= 0.95
+    assert covered(map(rp.mean, samples), 2 * np.exp(0.045)) >= 0.95
+
+
+def test_a_short_run_under_a_negative_correlation_warns_of_its_errors():
+    warnings = rp.run(correlated(-0.9), years=YEARS).warnings
+    assert any("can be too small" in warning for warning in warnings)
 
 
 def test_infinite_variance_and_a_thin_tail_are_noted():
