@@ -61,13 +61,17 @@ def atomic_part(streams: Sequence[Stream], top: float) -> AtomicPart:
     if not any(len(atoms.values) for atoms in claims):
         return AtomicPart()
     for most in (None, 4, 1):
-        kept = claims if most is None else [atoms.heaviest(most) for atoms in claims]
-        kept = kept if most is None else [atoms.where(atoms.peaks() > 0.01) for atoms in kept]
+        kept = claims if most is None else [_heavy(atoms, most) for atoms in claims]
         try:
             return replace(_from_claims(streams, kept, top), roughness=roughness)
         except TooManyAtoms:
             roughness = _largest_atom(streams, claims)
     return AtomicPart(roughness=roughness)
+
+
+def _heavy(atoms: Atoms, most: int) -> Atoms:
+    peaks = atoms.peaks()
+    return atoms.where(peaks > 0.01 * peaks.sum()).heaviest(most)
 
 
 def _from_claims(streams: Sequence[Stream], claims: Sequence[Atoms], top: float) -> AtomicPart:

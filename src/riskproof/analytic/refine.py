@@ -31,6 +31,8 @@ _LONG_LEVEL = 8
 _AT_A_POINT = ("probability", "quantile")
 # How far a grid can move an atom that is the sum of a few claims.
 _SMEAR_CELLS = 4
+# Smearing falls only in step with the grid, so each further digit costs ten times the work.
+_SMEARED_SLACK = 5
 _MOST_DOUBT = 0.05
 
 
@@ -143,9 +145,12 @@ class ExactLosses(LossDistribution):
                 level += 1
                 continue
             value, change = map(float, extrapolate(*last))
-            change = caution * change + _smearing(metric, law, last[-1])
+            smearing = _smearing(metric, law, last[-1])
+            change = caution * change + smearing
             rounding = _rounding(metric, law, value)
             tolerance = metric.tolerance(value, self.accuracy)
+            if smearing > change / 4:
+                tolerance *= _SMEARED_SLACK
             aim = max(tolerance - rounding, rounding, tolerance / 10)
             found = Estimate(value, change + rounding, FFT)
             # Past some fineness, rounding grows faster than the grid's own error falls.
