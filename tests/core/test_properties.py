@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from accuracy import comparisons
 from random_models import RandomBook, random_model
@@ -51,3 +52,12 @@ def test_the_ead_ratio_does_not_rise_with_independent_exposure(seed):
         for times in (1, 2 + seed % 5)
     )
     assert math.isnan(small) or large <= small + small.error + large.error + 1e-12
+
+
+@pytest.mark.parametrize("seed", [9, *range(6000, 6030)])
+def test_survival_never_rises_however_far_out(seed):
+    """RTD takes its square root, so even a faint bump in the tail would show there."""
+    curve = rp.distribution(random_model(seed), view="gross", **ROUGH).curve()
+    survival = curve.survival(curve.typical * np.geomspace(1, 1e4, 300))
+    rise = survival - np.minimum.accumulate(survival)
+    assert np.all(rise <= 1e-2 * survival + 1e-11)

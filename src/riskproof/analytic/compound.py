@@ -34,6 +34,11 @@ def _row(value: Value) -> Value:
     return value[..., 0] if np.ndim(value) else value
 
 
+def _usual(law: Distribution) -> float:
+    """The mean, or what stands for it under a heavy tail."""
+    return law.typical * float(np.mean(law.chance_of_loss))
+
+
 def _is_grid(edges: Array) -> bool:
     """Whether these are many edges, about evenly spaced."""
     span = edges[-1] - edges[0] if len(edges) > 64 else 0.0
@@ -133,7 +138,7 @@ class Compound(Distribution):
             if self._is_faint(index):
                 return self._far_survival(x)
             window = self._window(index)
-            survival = window.survival(x - self._shift(index), inclusive)
+            survival = window.survival(x, inclusive, self._shift(index))
             faint = survival < _FAINT * window.cells[..., :1]
             return np.where(faint, self._far_survival(x), survival) if faint.any() else survival
 
@@ -312,8 +317,11 @@ class Compound(Distribution):
 
     def _far_survival(self, x: Array) -> Array:
         """Far out, one large claim makes the year (Embrechts, Klueppelberg and Mikosch, 1.3)."""
-        rest = np.maximum(x - self.typical * float(np.mean(self.chance_of_loss)), x / 2)
-        return sum(
-            count.mean * size.survival(rest) if size.top == np.inf else np.zeros(len(x))
-            for count, size in self.streams
-        ) + np.zeros((*np.shape(self.mean), 1))
+        total = np.zeros((*np.shape(self.mean), len(x)))
+        for count, size in self.streams:
+            if size.top == np.inf:
+                # Where claims are limited in number, the large one is not among the rest as well.
+                rest = _usual(self) - (_usual(size) if count.most < np.inf else 0.0)
+                total += count.mean * size.survival(np.maximum(x - max(rest, 0.0), x / 2))
+        # It takes over where the grid has found the survival faint, so it cannot be more.
+        return np.minimum(total, _FAINT * np.asarray(self.chance_of_loss)[..., None])

@@ -41,8 +41,9 @@ class Window:
         cell, part = self._place(np.maximum(x - self.start, 0) / self.step + 0.5)
         return self._padded[..., cell] * (1 - part) + self._padded[..., cell + 1] * part
 
-    def survival(self, x: Array, inclusive: bool) -> Array:
-        smooth = self._smooth_survival(x)
+    def survival(self, x: Array, inclusive: bool, shift: float = 0.0) -> Array:
+        """`shift` moves the grid's part up, and leaves the exact atoms where they are."""
+        smooth = self._smooth_survival(x - shift)
         return smooth if self.atoms is None else smooth + self.atoms.survival(x, inclusive)
 
     def _rest_of_cell(self, x: Array) -> tuple[Array, Array]:

@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import stdtrit
 
-from riskproof.arrays import Array
+from riskproof.arrays import SAME_AMOUNT, Array
 from riskproof.errors import InputError
 from riskproof.metrics.discrete import DiscreteLaw
 from riskproof.metrics.losses import LossDistribution
@@ -98,8 +99,12 @@ class SampledYears(ListedYears):
         weights = 1 / count if self.weights is None else self.weights / self.weights.sum()
         pulls = weights * centred[self._places]
         runs = np.add.reduceat(pulls, np.arange(0, count, self.run_length))
+        between = (runs**2).sum()
+        if self.run_length > 1 and len(runs) >= 4:
+            # Widened as Student's t is, so that two of these errors still cover 95%.
+            between *= len(runs) / (len(runs) - 1) * (stdtrit(len(runs) - 1, 0.975) / 1.96) ** 2
         # A few runs say little about their spread, so the years' own is the least that counts.
-        return float(np.sqrt(max((runs**2).sum(), (pulls**2).sum()) * count / max(count - 1, 1)))
+        return float(np.sqrt(max(between, (pulls**2).sum()) * count / max(count - 1, 1)))
 
     def _quantile_error(self, level: float) -> float:
         """From the order statistics two binomial standard deviations to either side."""
@@ -113,6 +118,8 @@ class SampledYears(ListedYears):
 
     def _years_behind(self, influence: Array) -> float:
         """How many years differ from the commonest in their effect on the figure."""
+        if self.law.values[0] >= self.law.top * (1 - SAME_AMOUNT):
+            return 0.0
         usual = influence[self.law.chances.cumsum().searchsorted(0.5 * self.law.chances.sum())]
         differs = np.abs(influence - usual) > 1e-12 * np.abs(influence).max()
         return float(self.law.chances[differs].sum() * self._effective_years)

@@ -18,6 +18,23 @@ from riskproof.model.severities.weak import (
 )
 
 
+def _standard_normals(random: np.random.Generator, size: int) -> Array:
+    """By Box and Muller's method, which vectorises and is twice as fast as NumPy's ziggurat.
+
+    The radius, which makes the tail, has 53 bits. The angle needs only single precision.
+    """
+    pairs = (size + 1) // 2
+    radius = random.random(pairs)
+    np.log(np.subtract(1, radius, out=radius), out=radius)
+    radius *= -2
+    angle = random.bit_generator.random_raw((pairs + 1) // 2).view(np.int32)[:pairs]
+    angle = np.multiply(angle, np.pi / 2**31, dtype=np.float32)
+    normals = np.empty((2, pairs))
+    normals[0], normals[1] = np.cos(angle), np.sin(angle)
+    normals *= np.sqrt(radius, out=radius)
+    return normals.ravel()[:size]
+
+
 class Lognormal(Continuous):
     """Give `mean` with `cv` or `sd`, or `mu` with `sigma`."""
 
@@ -78,7 +95,7 @@ class Lognormal(Continuous):
     def draw(self, random: np.random.Generator, size: int) -> Array:
         mu, sigma = self.natural()
         # In place, since NumPy's own lognormal takes each exponential singly.
-        claims = random.standard_normal(size)
+        claims = _standard_normals(random, size)
         claims *= sigma
         claims += mu
         return np.exp(claims, out=claims)
