@@ -3,12 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Exit, Option, Typer
+from typer import Exit, Option
 
 from riskproof.api import checking
 from riskproof.cli import options
 from riskproof.cli.output import print_result, progress_bar
-from riskproof.cli.run import saved_posterior
 from riskproof.errors import InputError
 from riskproof.report.destination import check_writable
 
@@ -67,7 +66,7 @@ def check(
         given: dict[str, Any] = {
             "subject": subject, "view": view, "basis": basis, "trials": trials, "level": level,
             "accuracy": accuracy, "years": years, "seed": seed, "workers": workers,
-            "scheduler": scheduler, "posterior": saved_posterior(posterior), "progress": progress,
+            "scheduler": scheduler, "posterior": posterior, "progress": progress,
             **reading,
         }  # fmt: skip
         given = {key: value for key, value in given.items() if value is not None}
@@ -91,7 +90,3 @@ def _check_figure_options(figure: str, trials: int | None, others: dict[str, Any
         raise InputError("--figure: must name a metric and its value, such as ead_ratio=35.1%")
     if trials is None:
         raise InputError("--trials: is missing; give the number of years behind the figure")
-
-
-def register(app: Typer) -> None:
-    app.command()(check)

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, Option
 
 from riskproof.api import starting
 from riskproof.cli import options
@@ -53,8 +53,3 @@ def schema(
         return
     with replacing(check_writable(file, (".json",))) as scratch:
         scratch.write_text(text + "\n", encoding="utf-8")
-
-
-def register(app: Typer) -> None:
-    app.command()(init)
-    app.command()(schema)

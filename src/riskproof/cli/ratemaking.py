@@ -1,11 +1,8 @@
 """`riskproof ratemaking`."""
 
-from typer import Typer
-
 from riskproof.api import ratemaking as api
 from riskproof.cli import options
 from riskproof.cli.output import print_result, progress_bar
-from riskproof.cli.run import saved_posterior
 
 
 def ratemaking(
@@ -21,10 +18,6 @@ def ratemaking(
     with progress_bar() as progress:
         result = api.ratemaking(
             model, engine=engine.value, accuracy=accuracy, years=years, seed=seed,
-            posterior=saved_posterior(posterior), progress=progress,
+            posterior=posterior, progress=progress,
         )  # fmt: skip
     print_result(result, as_json)
-
-
-def register(app: Typer) -> None:
-    app.command()(ratemaking)

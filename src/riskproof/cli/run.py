@@ -1,9 +1,9 @@
 """`riskproof run`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-from typer import Option, Typer
+from typer import Option
 
 from riskproof.api import running
 from riskproof.cli import options
@@ -12,14 +12,6 @@ from riskproof.errors import InputError
 from riskproof.report.destination import check_writable
 from riskproof.report.formats import writer_for
 from riskproof.report.years import YEAR_SUFFIXES, export_years
-
-
-def saved_posterior(path: Path | None) -> Any:
-    if path is None:
-        return None
-    from riskproof.api.fitting import load_posterior
-
-    return load_posterior(path)
 
 
 def run(
@@ -63,14 +55,10 @@ def run(
         result = running.run(
             loaded, engine=engine.value, accuracy=accuracy, years=years, precision=precision,
             max_years=max_years, seed=seed, workers=workers, scheduler=scheduler,
-            posterior=saved_posterior(posterior), progress=progress,
+            posterior=posterior, progress=progress,
         )  # fmt: skip
         if export and result._analysis:
             export_years(result._analysis, export)
         for path in report or []:
             result.save(path)
     print_result(result, as_json)
-
-
-def register(app: Typer) -> None:
-    app.command()(run)

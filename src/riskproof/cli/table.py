@@ -6,7 +6,7 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import Annotated, Any
 
-from typer import Option, Typer
+from typer import Option
 
 from riskproof.api import closed_forms
 from riskproof.cli import options
@@ -85,7 +85,3 @@ def _table(grid: Grid, family: str, notes: tuple[str, ...]) -> Table:
     )
     title = f"EAD ratio by number of policies and {family} frequency"
     return Table("ead_table", title, ("Policies", *headings), rows, notes)
-
-
-def register(app: Typer) -> None:
-    app.command()(table)

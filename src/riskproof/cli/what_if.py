@@ -5,13 +5,12 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option, Typer
+from typer import Argument, Option
 
 from riskproof.api import running, what_if
 from riskproof.cli import options
 from riskproof.cli.number_lists import LIST_HELP, number, numbers
 from riskproof.cli.output import print_result
-from riskproof.cli.run import saved_posterior
 from riskproof.errors import InputError
 from riskproof.report.destination import check_writable
 from riskproof.report.what_if import WHAT_IF_FORMAT
@@ -35,7 +34,7 @@ Years = Annotated[
 
 
 def _how(engine: options.Engine, posterior: Path | None, **others: Any) -> Any:
-    return {"engine": engine.value, "posterior": saved_posterior(posterior), **others}
+    return {"engine": engine.value, "posterior": posterior, **others}
 
 
 def _named(test: TestName | None) -> Any:
@@ -176,7 +175,7 @@ def inputs(
     """List the inputs that solve and sweep can vary."""
     from riskproof.report.terminal import show, table_parts
 
-    with running.analysed(model, {"posterior": saved_posterior(posterior)}) as analysis:
+    with running.analysed(model, {"posterior": posterior}) as analysis:
         found = Variations(analysis).inputs
     if as_json:
         values = {one.name: Cell(one.value).plain for one in found}
@@ -185,8 +184,3 @@ def inputs(
     rows = ((one.name, one.written(one.value)) for one in found)
     note = "Any ending that only one name has will do, such as premium."
     show(table_parts(Table.of("inputs", "Inputs", {"Name": "text", "Now": "amount"}, rows, [note])))
-
-
-def register(app: Typer) -> None:
-    for command in (solve, sweep, sensitivity, inputs):
-        app.command()(command)

@@ -133,7 +133,9 @@ class Transformed(Distribution):
                 order = slice(None, None, int(sign))
                 x = np.maximum(start + run * (y - band.low), 0)[order]
                 if not squares and np.max(x[1:] - x[:-1]) < _SLIVER * x[0]:
-                    within += sign * np.diff(y) * self.inner.survival((x[1:] + x[:-1]) / 2)[..., order]
+                    within += (
+                        sign * np.diff(y) * self.inner.survival((x[1:] + x[:-1]) / 2)[..., order]
+                    )
                     continue
                 part = self.inner.areas(x)
                 if squares:

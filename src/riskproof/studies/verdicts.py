@@ -171,7 +171,7 @@ def all_verdicts(model: Model, figures: Figures, transfer_basis: str) -> Iterato
     for treaty in tested_treaties(model):
         tests = transfer_tests(treaty, model.thresholds, figures, transfer_basis)
         erd, screened = tests[0].verdict(), screening_step(model, treaty, figures, transfer_basis)
-        step, reason = screened or ("erd", "No screening step settles it, so its ERD decides.")
+        step, reason = screened or ("erd", f"No screening step settles it. {tests[0].evidence()}")
         passed = True if screened else erd.passed
         sentence = f'Risk transfer of "{treaty.name}": {outcome(passed)}. {reason}'
         compared = (None, None) if screened else (erd.value, erd.threshold)
