@@ -52,8 +52,8 @@ def comparisons(seed: int, accuracy: float = 1e-6) -> Iterator[Comparison]:
     model = random_model(seed)
     exact = Analysis(model, Settings(accuracy=accuracy))
     wanted = wanted_metrics(model)
-    # A coverage by itself is a smaller model of the same kind, so only its ceded mean is kept.
-    names = {coverage.name for coverage in model.coverages}
+    # One coverage stands for the others, of which only the ceded mean is kept.
+    names = {coverage.name for coverage in model.coverages[1:]}
     wanted = {v: m for v, m in wanted.items() if v.subject not in names or v.side == "ceded"}
     left = exact.to_simulate(wanted, "process")
     wanted = {view: metrics for view, metrics in wanted.items() if view not in left}

@@ -15,6 +15,7 @@ with (FOLDER / "expected.csv").open() as table:
         ROWS[row["case"]].append(row)
 REFUSED = [case for case in ROWS if case.startswith("refused/")]
 ANSWERED = [case for case in ROWS if case not in REFUSED]
+SIMULATED = ("mean", "ead_ratio", "erd", "ten_ten_probability", "net_cost")
 # A sample says nothing sound of a loss with no variance, and the others are long to simulate.
 NOT_SIMULATED = ("infinite-variance", "no-mean", "extreme-quantile", "large-book", "by-exposure")
 
@@ -45,12 +46,11 @@ def test_exact_figures_and_verdicts(case):
 def test_simulated_figures(case):
     result = rp.run(FOLDER / f"{case}.toml", engine="simulation", years=40_000)
     for row in ROWS[case]:
-        if row["metric"] in ("mean", "ead_ratio", "erd", "ten_ten_probability", "net_cost"):
-            if row["view"] != "verdict":
-                found = figure(result, row)
-                allowed = 5 * found.error + float(row["tolerance"])
-                assert found.engine == "simulation"
-                assert abs(found - float(row["value"])) <= allowed, row
+        if row["metric"] in SIMULATED and row["view"] != "verdict":
+            found = figure(result, row)
+            allowed = 5 * found.error + float(row["tolerance"])
+            assert found.engine == "simulation"
+            assert abs(found - float(row["value"])) <= allowed, row
 
 
 @pytest.mark.parametrize("case", REFUSED)

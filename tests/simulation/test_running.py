@@ -113,7 +113,8 @@ def test_the_export_holds_the_years_behind_the_figures(cli, tmp_path, suffix, re
     means = [figure for figure in figures if figure["metric"] == "mean"]
     assert len(means) == 11
     for figure in means:
-        assert years[f"{figure['subject']} {figure['view']}"].mean() == pytest.approx(figure["value"])
+        column = years[f"{figure['subject']} {figure['view']}"]
+        assert column.mean() == pytest.approx(figure["value"])
     assert np.allclose(years["total gross"], years["total ceded"] + years["total net"])
     assert np.allclose(years["hurricane ceded to cat"], years["cat ceded"])
 

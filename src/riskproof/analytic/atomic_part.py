@@ -28,9 +28,8 @@ class AtomicPart:
 def _log_chance_of_none(streams: Sequence[Stream], chances: Sequence[Value]) -> Value:
     """The log chance that no claim is of a kind which, in each stream, has the given chance."""
     pairs = zip(streams, chances, strict=True)
-    return sum(count.log_pgf(-np.asarray(chance)[..., None]) for (count, _), chance in pairs)[
-        ..., 0
-    ]
+    logs = (count.log_pgf(-np.asarray(chance)[..., None]) for (count, _), chance in pairs)
+    return sum(logs, np.zeros(1))[..., 0]
 
 
 def chance_of_loss(streams: Sequence[Stream]) -> Value:
@@ -46,8 +45,7 @@ def _off_atoms(streams: Sequence[Stream], claims: Sequence[Atoms]) -> list[Value
 def chance_on_atoms(streams: Sequence[Stream]) -> float:
     """The chance that every claim of the year falls on an atom."""
     claims = _positive_atoms(streams, np.inf)
-    log_chance = _log_chance_of_none(streams, _off_atoms(streams, claims)) if streams else 0.0
-    return math.exp(np.max(log_chance))
+    return math.exp(np.max(_log_chance_of_none(streams, _off_atoms(streams, claims))))
 
 
 def _positive_atoms(streams: Sequence[Stream], top: float) -> list[Atoms]:

@@ -75,7 +75,7 @@ class _Summer:
         places = [np.rint(part.values / unit).astype(np.int64) for part in (a, b)]
         dense = [np.bincount(at - at[0], p.chances) for at, p in zip(places, (a, b), strict=True)]
         self.spend(len(dense[0]) * len(dense[1]) / 1000)
-        chances = np.convolve(*dense)
+        chances = np.convolve(dense[0], dense[1])
         values = (places[0][0] + places[1][0] + np.arange(len(chances))) * unit
         return self.trimmed(Atoms(values, chances))
 

@@ -33,7 +33,7 @@ _SMALL = 2.0**-9
 class Stream(NamedTuple):
     """A random number of independent claims."""
 
-    count: Count
+    count: Count  # type: ignore[assignment]
     size: Distribution
 
 

@@ -68,7 +68,7 @@ class _MeanOnly(Distribution):
         return self._noise
 
 
-def _expected(source: Source, amount: object) -> Value:
+def _expected(source: Source, amount: Value) -> Value:
     return source.size.expect(amount) if source.size else source.row_chances @ amount
 
 

@@ -105,7 +105,7 @@ class _FamilyLaw(Distribution):
             integrate(integrand, points, 1e-14) if len(points) > 1 else integrand(points)[..., :0]
         )
         areas = np.zeros((*parts.shape[:-1], len(edges) - 1))
-        np.add.at(areas, (..., edges.searchsorted(points[:-1], side="right") - 1), parts)
+        np.add.at(areas.T, edges.searchsorted(points[:-1], side="right") - 1, parts.T)
         if edges[-1] == np.inf:
             finite = np.asarray(self.tail_index > order)
             rest: Value = 0.0

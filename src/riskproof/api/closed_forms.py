@@ -124,7 +124,7 @@ def _independent_coverages(model: ModelLike) -> tuple[Coverage, ...]:
                 f"a closed form is of independent coverages' gross loss; remove the {key} with "
                 f"model.replace({key}=()), or use riskproof.run"
             )
-    return model.coverages
+    return tuple(model.coverages)
 
 
 def exact_ead(model: ModelLike) -> "ClosedForm":

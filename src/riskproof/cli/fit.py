@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option, Typer
+from typer import Option
 
 from riskproof.cli import options
 from riskproof.cli.output import print_result
@@ -58,7 +58,3 @@ def fit(
         found.save(save)
     result = fitting.review_fit(loaded, found, families=names, announce=_announce, **sampling)
     print_result(result, as_json)
-
-
-def register(app: Typer) -> None:
-    app.command()(fit)

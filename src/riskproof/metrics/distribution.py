@@ -209,6 +209,7 @@ class Distribution:
         corners = sorted({piece.start for piece in top.pieces + bottom.pieces})
         total: Value = top.at_zero / bottom.at_zero if bottom.at_zero else 0.0
         for start, end in zip(corners, [*corners[1:], np.inf], strict=True):
+            slopes: Value
             if end == np.inf:
                 edges, slopes = np.array([start, end]), top.final_slope / bottom.at(start + 1)
             else:

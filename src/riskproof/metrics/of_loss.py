@@ -4,7 +4,7 @@ EAD follows Freihaut, Holt and Walling, Variance 14:2. Beside each metric stands
 function (Hampel 1974), up to a constant.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -137,7 +137,7 @@ def cdf(amount: float) -> Metric:
 ATTACHMENT = exceedance("attachment_probability", 0.0)
 
 
-def standard_metrics(levels: tuple[float, ...]) -> list[Metric]:
+def standard_metrics(levels: Sequence[float]) -> list[Metric]:
     """What is reported of every subject."""
     tails = (
         make(level)

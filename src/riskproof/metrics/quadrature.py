@@ -41,7 +41,7 @@ def integrate(integrand: Integrand, edges: Array, tolerance: float, floor: Value
         starts, ends = np.stack([starts, middles], -1), np.stack([middles, ends], -1)
         halves = gauss(integrand, starts.ravel(), ends.ravel()).reshape(*coarse.shape, 2)
         change = halves.sum(-1) - coarse
-        np.add.at(total, (..., owners), change)
+        np.add.at(total.T, owners, change.T)
         excess = (np.abs(change) / allowed[..., None]).reshape(-1, len(owners)).max(0)
         worst = np.argsort(-excess)[: min(int((excess > 1).sum()), _MOST_PANELS)]
         if not len(worst):

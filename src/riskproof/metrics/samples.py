@@ -100,7 +100,7 @@ class SampledYears(ListedYears):
         pulls = weights * centred[self._places]
         runs = np.add.reduceat(pulls, np.arange(0, count, self.run_length))
         between = (runs**2).sum()
-        if self.run_length > 1 and len(runs) >= 4:
+        if self.run_length > 1 and 4 <= len(runs) < 2 * FEW_YEARS:
             # Widened as Student's t is, so that two of these errors still cover 95%.
             between *= len(runs) / (len(runs) - 1) * (stdtrit(len(runs) - 1, 0.975) / 1.96) ** 2
         # A few runs say little about their spread, so the years' own is the least that counts.
@@ -117,12 +117,15 @@ class SampledYears(ListedYears):
         return float(high - low) / (1.96 if one_sided else 2 * 1.96)
 
     def _years_behind(self, influence: Array) -> float:
-        """How many years differ from the commonest in their effect on the figure."""
-        if self.law.values[0] >= self.law.top * (1 - SAME_AMOUNT):
+        """About how many years the standard error rests on: all of them, over the kurtosis."""
+        if self.law.values[0] >= self.law.top * (1 - SAME_AMOUNT) or not np.ptp(influence):
             return 0.0
-        usual = influence[self.law.chances.cumsum().searchsorted(0.5 * self.law.chances.sum())]
-        differs = np.abs(influence - usual) > 1e-12 * np.abs(influence).max()
-        return float(self.law.chances[differs].sum() * self._effective_years)
+        chances = self.law.chances
+        centred = influence - (chances * influence).sum()
+        squares = (centred / np.abs(centred).max()) ** 2
+        return float(
+            self._effective_years * (chances * squares).sum() ** 2 / (chances @ squares**2)
+        )
 
     def _caution(self, metric: Metric, backing: float) -> str | None:
         if metric.order and self.tail_index <= 2:

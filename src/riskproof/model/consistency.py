@@ -16,7 +16,7 @@ TOTAL = "total"
 
 
 def covered(item: Treaty | Dependence, coverages: Sequence[Coverage]) -> tuple[str, ...]:
-    return item.covers or tuple(coverage.name for coverage in coverages)
+    return tuple(item.covers or (coverage.name for coverage in coverages))
 
 
 def by_priority(treaties: Sequence[Treaty]) -> list[list[Treaty]]:

@@ -15,7 +15,7 @@ from riskproof.model.numbers import (
     Years,
     share_faults,
 )
-from riskproof.model.spec import Complaints, Spec
+from riskproof.model.spec import Complaints, Many, Spec
 
 
 class Corridor(Spec):
@@ -52,8 +52,8 @@ class ProfitCommission(Spec):
 class Payments(Spec):
     """The `shares` paid at these `times`, in years from inception."""
 
-    times: Annotated[tuple[Years, ...], Field(min_length=1, max_length=2400)]
-    shares: Annotated[tuple[Probability, ...], Field(min_length=1)]
+    times: Annotated[Many[Years], Field(min_length=1, max_length=2400)]
+    shares: Annotated[Many[Probability], Field(min_length=1)]
     probability: Share | None = None
 
     def faults(self) -> Complaints:
@@ -65,6 +65,6 @@ class Payments(Spec):
 
 
 SlidingScale = Annotated[
-    tuple[tuple[LossRatio, Probability], ...],
+    Many[tuple[LossRatio, Probability]],
     Field(min_length=2, max_length=limits.CONTRACT_POINTS),
 ]

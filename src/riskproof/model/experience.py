@@ -13,15 +13,13 @@ from riskproof.model.losses import CALENDAR, AnyLosses, Losses, Observed
 from riskproof.model.numbers import Name, Positive, Range, Share
 from riskproof.model.severities import Severity
 from riskproof.model.severities.fitting import listing_faults
-from riskproof.model.spec import Complaints, Spec
+from riskproof.model.spec import Complaints, Many, Spec
 
 MOST_PERIODS = 1_000
 _LARGEST_LOSS_RATIO = 20
 
-Exposures = Annotated[tuple[Positive, ...], Field(max_length=MOST_PERIODS)]
-Counts = Annotated[
-    tuple[Annotated[int, Range(0, 1e12, whole=True)], ...], Field(max_length=MOST_PERIODS)
-]
+Exposures = Annotated[Many[Positive], Field(max_length=MOST_PERIODS)]
+Counts = Annotated[Many[Annotated[int, Range(0, 1e12, whole=True)]], Field(max_length=MOST_PERIODS)]
 
 
 def _length_faults(spec: Spec, *keys: str) -> Complaints:
@@ -51,8 +49,8 @@ class Experience(Spec):
 
     exposures: Exposures = ()
     counts: Counts = ()
-    reported: tuple[Share, ...] = ()
-    years: tuple[Annotated[int, Range(CALENDAR.low, CALENDAR.high, whole=True)], ...] = ()
+    reported: Many[Share] = ()
+    years: Many[Annotated[int, Range(CALENDAR.low, CALENDAR.high, whole=True)]] = ()
     losses: AnyLosses | None = None
     loss_ratios: AnyLosses | None = None
     premium: Positive | None = None

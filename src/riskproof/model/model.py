@@ -17,7 +17,7 @@ from riskproof.model.events import with_shared_events
 from riskproof.model.family import below
 from riskproof.model.numbers import Amount, Level, Positive, Range, Share
 from riskproof.model.ratemaking.sections import RatemakingSections
-from riskproof.model.spec import Complaints, Spec
+from riskproof.model.spec import Complaints, Many, Spec
 from riskproof.model.treaties import AnyTreaty, Pool, Treaty
 
 FORMAT = 1
@@ -51,16 +51,18 @@ class Model(RatemakingSections):
 
     format: Annotated[int, Range(1, whole=True)] = FORMAT
     title: Annotated[str, Field(strict=True, max_length=1000)] = ""
-    levels: Annotated[tuple[Level, ...], Field(max_length=limits.LEVELS)] = (0.9, 0.99)
+    levels: Annotated[Many[Level], Field(max_length=limits.LEVELS)] = (0.9, 0.99)
     assets: Amount | None = None
     thresholds: Thresholds = Field(default_factory=Thresholds)
-    coverages: Annotated[tuple[Coverage, ...], AfterValidator(with_shared_events)] = Field(
-        (), alias="coverage", max_length=limits.COVERAGES
-    )
-    dependences: tuple[AnyDependence, ...] = Field(
-        (), alias="dependence", max_length=limits.COVERAGES
-    )
-    treaties: tuple[AnyTreaty, ...] = Field((), alias="treaty", max_length=limits.TREATIES)
+    coverages: Annotated[
+        Many[Coverage],
+        Field(alias="coverage", max_length=limits.COVERAGES),
+        AfterValidator(with_shared_events),
+    ] = ()
+    dependences: Annotated[
+        Many[AnyDependence], Field(alias="dependence", max_length=limits.COVERAGES)
+    ] = ()
+    treaties: Annotated[Many[AnyTreaty], Field(alias="treaty", max_length=limits.TREATIES)] = ()
     _origin: Origin = PrivateAttr(Origin())
 
     @classmethod

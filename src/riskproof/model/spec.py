@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar, cast
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -10,6 +10,13 @@ from riskproof.errors import Fault, InputError
 
 # A key, which is empty for the object as a whole, and what is wrong with it.
 Complaints = Iterator[tuple[str, str]]
+
+# Users pass any sequence, as their type checker should know, and it is kept as a tuple.
+Item = TypeVar("Item")
+if TYPE_CHECKING:
+    Many: TypeAlias = Sequence[Item]
+else:
+    Many = tuple[Item, ...]
 
 _PLAIN_WORDS = {
     "missing": "is missing; add it",
@@ -39,7 +46,7 @@ def shown(value: object) -> str:
 
 
 class Spec(BaseModel):
-    """Subclasses declare fields, and override `key_faults` and `faults` for rules that span them."""
+    """Subclasses declare fields. `key_faults` and `faults` hold the rules that span them."""
 
     model_config = ConfigDict(
         frozen=True, arbitrary_types_allowed=True, populate_by_name=True, defer_build=True
@@ -97,7 +104,7 @@ Chosen = TypeVar("Chosen", bound=Spec)
 def choose(value: Any, tag: str, kinds: Mapping[str, type[Chosen]]) -> Chosen:
     """Build the kind of object that a table names under `tag`, as in `family = "poisson"`."""
     if isinstance(value, tuple(kinds.values())):
-        return value
+        return cast(Chosen, value)
     if not isinstance(value, Mapping):
         example = f'{{ {tag} = "{next(iter(kinds))}", ... }}'
         raise InputError(f"must be a table such as {example}, not {shown(value)}")

@@ -23,7 +23,7 @@ from riskproof.model.numbers import (
     Years,
     share_faults,
 )
-from riskproof.model.spec import Complaints, Spec, choose
+from riskproof.model.spec import Complaints, Many, Spec, choose
 
 _NEED_A_PREMIUM = (
     "corridor", "loss_ratio_cap", "swing", "ceding_commission", "sliding_scale",
@@ -32,7 +32,7 @@ _NEED_A_PREMIUM = (
 )  # fmt: skip
 _SETTLED_LATER = ("swing", "sliding_scale", "profit_commission", "reinstatements")
 
-Covers = Annotated[tuple[Name, ...], Field(min_length=1)]
+Covers = Annotated[Many[Name], Field(min_length=1)]
 
 
 def _patterns(value: Any) -> tuple[Payments, ...]:
@@ -75,9 +75,7 @@ class Reinsurance(Treaty):
     sliding_scale: SlidingScale | None = None
     profit_commission: ProfitCommission | None = None
     premium_payments: Payments | None = None
-    loss_payments: Annotated[tuple[Payments, ...] | Payments, PlainValidator(_patterns)] | None = (
-        None
-    )
+    loss_payments: Annotated[Many[Payments] | Payments, PlainValidator(_patterns)] | None = None
     adjustment_time: Years | None = None
     # The reinsurer's expenses over premium. It gives the implied profit, and enters no test.
     expense_load: Probability | None = None
@@ -130,9 +128,9 @@ class Excess(Reinsurance):
 
     type: Literal["excess"] = "excess"
     retention: Amount
-    reinstatements: (
-        Annotated[tuple[LossRatio, ...], Field(max_length=limits.CONTRACT_POINTS)] | None
-    ) = None
+    reinstatements: Annotated[Many[LossRatio], Field(max_length=limits.CONTRACT_POINTS)] | None = (
+        None
+    )
 
     def faults(self) -> Complaints:
         yield from super().faults()
@@ -150,7 +148,7 @@ class Excess(Reinsurance):
 
     @property
     def reinstatement_prices(self) -> tuple[float, ...]:
-        return self.reinstatements or ()
+        return tuple(self.reinstatements or ())
 
     @property
     def annual_limit(self) -> float:

@@ -1,7 +1,7 @@
 """A treaty's terms, in words and in the order in which they apply."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from riskproof.model.contract import Payments
 from riskproof.model.model import Model
@@ -76,7 +76,7 @@ def _loss_terms(treaty: Reinsurance) -> Provisions:
         yield "Loss ratio cap", f"Ceded loss stops at {percent(cap)} of the premium."
 
 
-def _reinstatements(prices: tuple[float, ...]) -> str:
+def _reinstatements(prices: Sequence[float]) -> str:
     if not any(prices):
         return f"{len(prices)}, free." if prices else "None."
     each = in_words([percent(p) for p in (prices if len(set(prices)) > 1 else prices[:1])])

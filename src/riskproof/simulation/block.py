@@ -8,7 +8,7 @@ import numpy as np
 
 from riskproof.arrays import Array
 from riskproof.model.coverage import Coverage
-from riskproof.model.dependence import Copula, Shock
+from riskproof.model.dependence import Copula, Elliptical, Shock
 from riskproof.model.events import RateTable
 from riskproof.model.family import below
 from riskproof.model.frequencies import Poisson
@@ -93,10 +93,17 @@ class Job:
     def has_copula(self) -> bool:
         return any(isinstance(d, Copula) for _, book in self._books for d in book.dependences)
 
+    @property
+    def has_negative_correlation(self) -> bool:
+        links = (d for _, book in self._books for d in book.dependences)
+        return any(isinstance(d, Elliptical) and np.min(d.correlation) < 0 for d in links)
+
     @cached_property
     def block_years(self) -> int:
         fitting = 2 ** int(np.log2(max(_BLOCK_CLAIMS / self.claims_a_year, 1)))
-        return _COPULA_YEARS if self.has_copula else min(fitting, _BLOCK_YEARS)
+        # Only the spread between blocks shows a negative correlation's error, so it needs many.
+        most = _COPULA_YEARS if self.has_negative_correlation else _BLOCK_YEARS
+        return max(min(fitting, most), _COPULA_YEARS if self.has_copula else 1)
 
     @property
     def _members_at_once(self) -> int:

@@ -65,8 +65,8 @@ class Simulation:
         if years > self.most_years:
             raise InputError(
                 f"years: {years:,} is past the limit of {self.most_years:,} for this model, which "
-                f"has {self.job.claims_a_year:,.0f} claims a year and {len(self.job.views)} amounts "
-                "to keep; ask for fewer years"
+                f"has {self.job.claims_a_year:,.0f} claims a year and {len(self.job.views)} "
+                "amounts to keep; ask for fewer years"
             )
         if self.job.claims_held > limits.CLAIMS_IN_A_BLOCK:
             raise InputError(

@@ -43,7 +43,7 @@ def _posterior(model: Model, settings: Settings) -> "Posterior | None":
 
 
 class Analysis:
-    """`model` is as the user gave it; `fixed` has each uncertain parameter at its posterior mean."""
+    """`model` is as the user gave it; `fixed` has uncertain parameters at their posterior mean."""
 
     def __init__(self, model: Model, settings: Settings) -> None:
         self.model, self.settings = with_rated_coverages(model), settings
@@ -134,7 +134,7 @@ class Analysis:
     def measure_all(
         self, wanted: Mapping[View, Sequence[Metric]], basis: str = PROCESS
     ) -> dict[tuple[View, Metric], Estimate]:
-        found = {}
+        found: dict[tuple[View, Metric], Estimate] = {}
         for view, metrics in wanted.items():
             found |= {(view, m): value for m, value in self._exactly(view, metrics, basis).items()}
         left = {view: [m for m in wanted[view] if (view, m) not in found] for view in wanted}

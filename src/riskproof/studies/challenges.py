@@ -4,13 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-import numpy as np
-
 from riskproof.errors import InputError
 from riskproof.metrics.metric import FFT, SIMULATION
 from riskproof.metrics.of_loss import EAD_RATIO
 from riskproof.model.consistency import TOTAL, layer_of
-from riskproof.model.dependence import Elliptical
 from riskproof.model.model import Model
 from riskproof.model.treaties import Excess, QuotaShare, Reinsurance, StopLoss
 from riskproof.studies.analysis import Analysis
@@ -129,7 +126,7 @@ def _treaty_warnings(
         in_words = ", ".join(terms).replace("_", " ")
         yield f"{name} has terms that limit the reinsurer's risk: {in_words}."
         if isinstance(treaty, QuotaShare) and treaty.original_terms:
-            yield f"{name} is on original terms, but those limits rule out the first screening step."
+            yield f"{name} is on original terms, but those limits rule out the first screen."
     if (
         isinstance(treaty, Excess)
         and erd.passed is False
@@ -167,11 +164,9 @@ def _accuracy_warnings(figures: Sequence[Figure]) -> Iterator[str]:
 
 
 def _copula_warnings(analysis: Analysis) -> Iterator[str]:
-    """Only the spread between blocks shows a negative correlation's full error."""
-    copulas = (d for d in analysis.model.dependences if isinstance(d, Elliptical))
-    negative = any(np.min(copula.correlation) < 0 for copula in copulas)
-    if negative and 0 < analysis.years_simulated < 100_000:
-        yield "With a negative correlation, standard errors from under 100,000 years can be too small."
+    negative = any(one.job.has_negative_correlation for one in analysis.simulations.values())
+    if negative and analysis.years_simulated < 100_000:
+        yield "With a negative correlation, errors from under 100,000 years can be too small."
 
 
 def _engine_notes(analysis: Analysis, figures: Sequence[Figure]) -> Iterator[str]:
@@ -179,13 +174,13 @@ def _engine_notes(analysis: Analysis, figures: Sequence[Figure]) -> Iterator[str
         unused = [key for key in SIMULATION_ONLY if key in analysis.settings.model_fields_set]
         if unused:
             yield (
-                f"No figure needed simulating, so {' and '.join(unused)} played no part in them. "
-                "To simulate them all the same, choose the simulation engine."
+                f"No figure needed simulating, so {' and '.join(unused)} played no part. "
+                "To simulate all the same, choose the simulation engine."
             )
         return
     yield (
-        f"Simulated figures use {analysis.years_simulated:,} years from seed {analysis.settings.seed}. "
-        "Their error is one standard error."
+        f"Simulated figures use {analysis.years_simulated:,} years from seed "
+        f"{analysis.settings.seed}. Their error is one standard error."
     )
     if analysis.settings.engine == "auto":
         views: dict[str, list[str]] = {}

@@ -106,7 +106,7 @@ def all_figures(analysis: Analysis, basis: str) -> list[Figure]:
 
 
 def _net_costs(analysis: Analysis, known: Figures, basis: str) -> Iterator[Figure]:
-    """A treaty's premium falls on coverages in proportion to expected recovery (Huls, section 6)."""
+    """Premium falls on coverages in proportion to expected recovery (Huls, section 6)."""
     costs: dict[str, list[Estimate]] = {}
     for treaty in tested_treaties(analysis.model):
         cost, recovery = (

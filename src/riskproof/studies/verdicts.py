@@ -102,7 +102,8 @@ def transfer_tests(
         ),
         Test(
             name, "ten_ten", f'10-10 test of "{name}"', "chance of a 10% loss",
-            figure("ten_ten_probability" + suffix), TEN_TEN_CHANCE, _threshold(TEN_TEN_CHANCE), basis,
+            figure("ten_ten_probability" + suffix), TEN_TEN_CHANCE, _threshold(TEN_TEN_CHANCE),
+            basis,
         ),
         Test(
             name, "rtd", f'RTD test of "{name}"', "maximum qualified premium",

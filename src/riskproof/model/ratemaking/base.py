@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
 from riskproof.model.consistency import TOTAL
 from riskproof.model.numbers import Amount, Name, Positive, Range
-from riskproof.model.spec import Complaints, Spec
+from riskproof.model.spec import Complaints, Many, Spec
 
 MOST_SECTIONS = 100
 MOST_YEARS = 200
@@ -52,9 +52,9 @@ def _itemised(value: Any) -> Any:
     return value if isinstance(value, Mapping) else {"": value}
 
 
-OneOrMore = Annotated[tuple[Item, ...], BeforeValidator(_listed)]
-Column = Annotated[tuple[Item, ...], Field(min_length=1, max_length=MOST_YEARS)]
-Items = Annotated[tuple[Item, ...], Field(min_length=1, max_length=MOST_ITEMS)]
+OneOrMore = Annotated[Many[Item], BeforeValidator(_listed)]
+Column = Annotated[Many[Item], Field(min_length=1, max_length=MOST_YEARS)]
+Items = Annotated[Many[Item], Field(min_length=1, max_length=MOST_ITEMS)]
 # One amount, which gets the empty name, or a table of named ones.
 Itemised = Annotated[
     dict[str, Item],

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 from riskproof.model.contract import Payments
 from riskproof.model.numbers import Amount, Flag, Interest, Name, Positive, Range, Share
 from riskproof.model.ratemaking.base import MOST_ITEMS, Factor, Section, excludes, needs, repeated
-from riskproof.model.spec import Complaints, Spec
+from riskproof.model.spec import Complaints, Many, Spec
 
 Confidence = Annotated[float, Range(0, 1 - 1e-9, above_low=True, fraction=True)]
 
@@ -46,13 +46,13 @@ class Funding(Section):
     coverage: Name | None = None
     rating: Name | None = None
     expected_loss: Positive | None = None
-    levels: Annotated[tuple[Confidence, ...], Field(max_length=MOST_ITEMS)] = (0.75, 0.9, 0.95)
-    margins: Annotated[tuple[Factor, ...], Field(min_length=1)] | None = None
+    levels: Annotated[Many[Confidence], Field(max_length=MOST_ITEMS)] = (0.75, 0.9, 0.95)
+    margins: Annotated[Many[Factor], Field(min_length=1)] | None = None
     discount_factor: Annotated[float, Range(0, 2, above_low=True, fraction=True)] | None = None
     loss_payments: Payments | None = None
     interest: Interest | None = None
     expenses: Annotated[
-        tuple[Expense, ...], Field(max_length=MOST_ITEMS), BeforeValidator(_expenses)
+        Many[Expense], Field(max_length=MOST_ITEMS), BeforeValidator(_expenses)
     ] = ()
     fund: Positive | None = None
 

@@ -1,7 +1,7 @@
 """What each ratemaking section draws on, and the faults in those references."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from riskproof.model.consistency import TOTAL, covered
@@ -59,7 +59,7 @@ class Links:
             and subject in (TOTAL, *covered(treaty, self.coverages))
         ]
 
-    def member_coverages(self, allocation: Allocation) -> dict[str, tuple[str, ...]]:
+    def member_coverages(self, allocation: Allocation) -> Mapping[str, Sequence[str]]:
         members = {member.name: member.covers or (member.name,) for member in allocation.members}
         return members or {coverage.name: (coverage.name,) for coverage in self.coverages}
 

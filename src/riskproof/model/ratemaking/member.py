@@ -17,7 +17,7 @@ from riskproof.model.ratemaking.base import (
     repeated,
     unexposed_faults,
 )
-from riskproof.model.spec import Complaints, Spec
+from riskproof.model.spec import Complaints, Many, Spec
 
 History = Annotated[OneOrMore[Amount], Field(min_length=1, max_length=MOST_YEARS)]
 
@@ -34,7 +34,7 @@ class Member(Spec):
     exposures: Column[Exposure] | None = None
     counts: History | None = None
     losses: History | None = None
-    covers: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    covers: Annotated[Many[Name], Field(min_length=1)] | None = None
 
     @property
     def place(self) -> str:
@@ -48,7 +48,7 @@ class Member(Spec):
         yield from ((f"{self.place}: {key}", why) for key, why in faults)
 
 
-Members = Annotated[tuple[Member, ...], Field(max_length=MOST_MEMBERS)]
+Members = Annotated[Many[Member], Field(max_length=MOST_MEMBERS)]
 
 
 def member_faults(

@@ -119,12 +119,12 @@ class GroupModification(HistoryRating):
         return super().columns() | own
 
     @property
-    def group_exposures(self) -> tuple[float | None, ...]:
+    def group_exposures(self) -> Sequence[float | None]:
         """Unknown in any year for which a member's is."""
         by_year = zip(*(member.exposures or () for member in self.members), strict=True)
         return self.exposures or tuple(None if None in year else sum(year) for year in by_year)
 
     @property
-    def group_losses(self) -> tuple[float, ...]:
+    def group_losses(self) -> Sequence[float]:
         by_year = zip(*(member.losses or () for member in self.members), strict=True)
         return self.losses or tuple(sum(year) for year in by_year)

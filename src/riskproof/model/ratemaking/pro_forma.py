@@ -9,7 +9,7 @@ from riskproof.model.contract import Payments
 from riskproof.model.numbers import Amount, Growth, Interest, Name, Positive, Probability, Range
 from riskproof.model.ratemaking.base import OneOrMore, excludes, length_faults, repeated
 from riskproof.model.ratemaking.funding import Confidence, FundedSection, pattern_faults
-from riskproof.model.spec import Complaints, Spec
+from riskproof.model.spec import Complaints, Many, Spec
 
 MOST_PROJECTED_YEARS = 30
 MOST_SCENARIOS = 20
@@ -71,7 +71,7 @@ class ProForma(FundedSection):
     dividends: OneOrMore[Amount] = (0.0,)
     dividend_share: Probability = 0.0
     retention: Positive | None = None
-    scenarios: Annotated[tuple[Scenario, ...], Field(max_length=MOST_SCENARIOS)] | None = None
+    scenarios: Annotated[Many[Scenario], Field(max_length=MOST_SCENARIOS)] | None = None
     ranges: Ranges = Field(default_factory=Ranges)
 
     def faults(self) -> Complaints:

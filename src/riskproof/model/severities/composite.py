@@ -12,15 +12,15 @@ from riskproof.model.family import Family, ProbabilityParameter
 from riskproof.model.numbers import Positive, Probability, share_faults
 from riskproof.model.severities.base import AnySeverity, Severity
 from riskproof.model.severities.weak import PriorTable
-from riskproof.model.spec import Complaints
+from riskproof.model.spec import Complaints, Many
 
 
 class Mixture(Severity):
     """Each claim comes from one of the `components`, chosen with these `weights`."""
 
     family: Literal["mixture"] = "mixture"
-    components: Annotated[tuple[AnySeverity, ...], Field(min_length=1, max_length=100)]
-    weights: Annotated[tuple[Probability, ...], Field(min_length=1)]
+    components: Annotated[Many[AnySeverity], Field(min_length=1, max_length=100)]
+    weights: Annotated[Many[Probability], Field(min_length=1)]
 
     def faults(self) -> Complaints:
         yield from share_faults("weights", self.weights, "components", len(self.components))

@@ -9,7 +9,7 @@ from riskproof.arrays import SAME_AMOUNT, Array, Value
 from riskproof.model.family import AmountParameter
 from riskproof.model.numbers import Amount, Probability, share_faults
 from riskproof.model.severities.base import Severity
-from riskproof.model.spec import Complaints
+from riskproof.model.spec import Complaints, Many
 
 
 class Fixed(Severity):
@@ -33,7 +33,7 @@ class Fixed(Severity):
 
 
 class Listed(Severity):
-    values: Annotated[tuple[Amount, ...], Field(min_length=1)]
+    values: Annotated[Many[Amount], Field(min_length=1)]
 
     def chances(self) -> Array:
         raise NotImplementedError
@@ -61,7 +61,7 @@ class Discrete(Listed):
     """Each of `values`, with its own probability. The `probabilities` must sum to 1."""
 
     family: Literal["discrete"] = "discrete"
-    probabilities: Annotated[tuple[Probability, ...], Field(min_length=1)]
+    probabilities: Annotated[Many[Probability], Field(min_length=1)]
 
     def faults(self) -> Complaints:
         yield from share_faults("probabilities", self.probabilities, "values", len(self.values))

@@ -43,7 +43,7 @@ class Modelled:
     def mean(self, subject: str, side: str, basis: str) -> Estimate:
         return self.analysis.measure(View(subject, side), of_loss.MEAN, basis)
 
-    def margins(self, subject: str, levels: tuple[float, ...], basis: str) -> list[Estimate]:
+    def margins(self, subject: str, levels: Sequence[float], basis: str) -> list[Estimate]:
         """The net loss at each level of confidence, over its mean."""
         view, metrics = View(subject, NET), [of_loss.value_at_risk(level) for level in levels]
         found = self.analysis.measure_all({view: metrics}, basis) if metrics else {}
