@@ -1,11 +1,10 @@
 """Runs seeded random models through every engine that applies, and lists each disagreement.
 
-python benchmarks/accuracy.py [COUNT] [FIRST_SEED]
+python benchmarks/accuracy.py [COUNT] [FIRST_SEED] [PROCESSES]
 """
 
 import math
 import sys
-import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -13,6 +12,9 @@ from dataclasses import dataclass
 
 from random_models import random_model
 
+from riskproof.analytic.bridge.building import NotExpressible
+from riskproof.analytic.bridge.second_fft import GridLosses, three_grids
+from riskproof.analytic.refine import SHORT
 from riskproof.metrics.metric import Estimate, Metric
 from riskproof.studies.analysis import Analysis
 from riskproof.studies.figures import wanted_metrics
@@ -24,7 +26,10 @@ YEARS = 50_000
 FINER = 16
 # Among tens of thousands of sound comparisons, none should be this many standard errors out.
 STANDARD_ERRORS = 5
+# What one grid from zero can give: it holds no far tail, and smears atoms.
+BY_AGGREGATE = ("ead_ratio", "var", "tvar", "erd")
 
+Wanted = dict[View, list[Metric]]
 Figures = dict[tuple[View, Metric], Estimate]
 
 
@@ -35,66 +40,80 @@ class Comparison:
     engine: str
     ours: Estimate
     theirs: Estimate
-    allowed: float
 
     @property
     def agrees(self) -> bool:
         if math.isnan(self.ours) or math.isnan(self.theirs):
             return math.isnan(self.ours) and math.isnan(self.theirs)
+        times = STANDARD_ERRORS if self.engine == "simulation" else 1
         # Two closed forms can differ in their last digits.
-        return abs(self.ours - self.theirs) <= self.allowed + 1e-11 * abs(self.ours)
+        allowed = self.ours.error + times * self.theirs.error + 1e-11 * abs(self.ours)
+        return abs(self.ours - self.theirs) <= allowed
 
     def __str__(self) -> str:
         return f"seed {self.seed}, {self.figure}: {self.ours!r}; {self.engine} {self.theirs!r}"
 
 
+def _with_exact_route(exact: Analysis) -> Wanted:
+    # One coverage stands for the others, of which only the ceded mean is kept.
+    others = {coverage.name for coverage in exact.model.coverages[1:]}
+    wanted = wanted_metrics(exact.model)
+    wanted = {v: m for v, m in wanted.items() if v.subject not in others or v.side == "ceded"}
+    left = exact.to_simulate(wanted, "process")
+    return {view: metrics for view, metrics in wanted.items() if view not in left}
+
+
+def _by_aggregate(exact: Analysis, wanted: Wanted) -> Figures:
+    """The total net loss and the treaties, where aggregate can express and resolve them."""
+    found, grids = {}, three_grids(exact.exact.laws)
+    views = [View("total", "net"), *(View(t.name, "ceded") for t in exact.model.treaties)]
+    for view in (v for v in views if v in wanted and exact.exact_losses(v)):
+        losses = GridLosses(grids, exact.exact.quantity(view), max(exact.model.levels))
+        try:
+            found |= {(view, m): losses.measure(m) for m in wanted[view] if m.name in BY_AGGREGATE}
+        except NotExpressible:
+            continue
+    return found
+
+
 def comparisons(seed: int, accuracy: float = 1e-6) -> Iterator[Comparison]:
     model = random_model(seed)
     exact = Analysis(model, Settings(accuracy=accuracy))
-    wanted = wanted_metrics(model)
-    # One coverage stands for the others, of which only the ceded mean is kept.
-    names = {coverage.name for coverage in model.coverages[1:]}
-    wanted = {v: m for v, m in wanted.items() if v.subject not in names or v.side == "ceded"}
-    left = exact.to_simulate(wanted, "process")
-    wanted = {view: metrics for view, metrics in wanted.items() if view not in left}
+    wanted = _with_exact_route(exact)
     ours = exact.measure_all(wanted)
-    finer = Analysis(model, Settings(accuracy=accuracy / FINER)).measure_all(wanted)
-    settings = Settings(engine="simulation", years=YEARS, seed=seed, workers=1)
-    simulated = Analysis(model, settings).measure_all(wanted)
-    for key, figure in ours.items():
-        name = f"{key[0]} {key[1].name} {key[1].level or ''}".rstrip()
-        yield Comparison(
-            seed, name, "finer grid", figure, finer[key], figure.error + finer[key].error
-        )
-        # A simulated figure with a note says itself that its error is not to be trusted.
-        if not simulated[key].note:
-            allowed = figure.error + STANDARD_ERRORS * simulated[key].error
-            yield Comparison(seed, name, "simulation", figure, simulated[key], allowed)
+    simulated = Settings(engine="simulation", years=YEARS, seed=seed, workers=1)
+    others = {
+        "finer grid": Analysis(model, Settings(accuracy=accuracy / FINER)).measure_all(wanted),
+        "simulation": Analysis(model, simulated).measure_all(wanted),
+        "aggregate": _by_aggregate(exact, wanted),
+    }
+    for engine, figures in others.items():
+        for (view, metric), theirs in figures.items():
+            # A note from another engine says that it has no figure, or no error to be trusted.
+            if engine == "finer grid" or not theirs.note:
+                name = f"{view} {metric.name} {metric.level or ''}".rstrip()
+                yield Comparison(seed, name, engine, ours[view, metric], theirs)
 
 
 def _study(seed: int) -> tuple[Counter, list[str]]:
-    start = time.process_time()
     try:
         found = list(comparisons(seed))
     except Exception as error:
         return Counter(failed=1), [f"seed {seed} failed: {error!r}"]
-    tally = Counter(f"compared with {one.engine}" for one in found)
+    tally = Counter(f"figures compared with {one.engine}" for one in found)
     tally += Counter(f"disagree with {one.engine}" for one in found if not one.agrees)
-    short = [c for c in found if c.engine == "finer grid" and "short of" in (c.ours.note or "")]
-    tally["say that they fell short of the accuracy asked"] = len(short)
-    extra = [f"seed {seed} short {len(short)}: {short[0]}"] if short else []
-    extra += [f"seed {seed} slow {time.process_time() - start:.0f}"] * (
-        time.process_time() - start > 8
-    )
-    return tally, [str(one) for one in found if not one.agrees] + extra
+    notes = (one.ours.note or "" for one in found if one.engine == "finer grid")
+    tally[f"say that they are {SHORT}"] = sum(note.startswith(SHORT) for note in notes)
+    return tally, [str(one) for one in found if not one.agrees]
 
 
-def main(count: int = 1000, first: int = 0, workers: int = 2) -> int:
+def main(count: int = 1000, first: int = 0, processes: int | None = None) -> int:
     total: Counter = Counter()
-    with ProcessPoolExecutor(workers) as pool:
-        for tally, lines in pool.map(_study, range(first, first + count)):
+    with ProcessPoolExecutor(processes) as pool:
+        for done, (tally, lines) in enumerate(pool.map(_study, range(first, first + count)), 1):
             total += tally
             print(*lines, sep="\n", end="\n" * bool(lines), flush=True)
+            print(f"{done:,} of {count:,}", end="\r", file=sys.stderr)
     print(f"{count:,} models:", *(f"  {n:,} {what}" for what, n in sorted(total.items())), sep="\n")
     return int(any(what.startswith(("disagree", "failed")) for what in total))
 

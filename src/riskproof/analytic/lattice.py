@@ -9,6 +9,7 @@ tilt stops the tail from wrapping round (Gruebel and Hermesmeier 1999).
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy import fft
@@ -26,8 +27,11 @@ _LEFT_TAIL = 50.0
 _MANY_CLAIMS = 100
 # The log of a generating function that is too small to matter.
 _NIL = -50.0
-# Claims below this share of a window get a finer grid of their own, where they are many.
-_SMALL = 2.0**-9
+# Claims below this share of a window get a finer grid of their own, if they are a crowd.
+_SMALL, _CROWD = 2.0**-9, 1000
+_LIMITS = np.append(0.0, 2.0 ** (np.arange(-255, 1) / 8))
+# A claim's layers between those limits, by the largest. Every grid of a sum needs them again.
+_LAYERS: WeakKeyDictionary[Distribution, dict[float, Array]] = WeakKeyDictionary()
 
 
 class Stream(NamedTuple):
@@ -108,10 +112,10 @@ class _Below(Distribution):
 
 def _small_claims(stream: Stream, step: float, cut: int, cells: int) -> Array | None:
     """The cell survival of the sum of claims within `cut` cells, if a finer grid gains much."""
-    if not cut or stream.count.mean < _MANY_CLAIMS:
+    if not cut or stream.count.mean < _CROWD:
         return None
     small = _Below(stream.size, cut * step)
-    if stream.count.mean * small.chance_of_loss < _MANY_CLAIMS:
+    if stream.count.mean * small.chance_of_loss < _CROWD:
         return None
     # Bernstein's inequality bounds the sum on both sides.
     mean = stream.count.mean * small.mean
@@ -128,8 +132,14 @@ def _small_claims(stream: Stream, step: float, cut: int, cells: int) -> Array | 
 
 def _limited_moments(size: Distribution, largest: float) -> tuple[Array, Array, Array]:
     """Some limits, a claim's mean under each, and a bound on its second moment."""
-    limits = np.append(0.0, largest * 2.0 ** (np.arange(-255, 1) / 8))
-    layers = size.areas(limits)
+    limits = largest * _LIMITS
+    whole = size.size if isinstance(size, _Below) and largest <= size.top else size
+    known = _LAYERS.setdefault(whole, {})
+    if largest not in known:
+        known[largest] = whole.areas(limits)
+    layers = known[largest]
+    if isinstance(size, _Below) and whole is not size:
+        layers = layers - size.beyond * np.diff(limits)
     return limits[1:], layers.cumsum(-1), (layers * (limits[1:] + limits[:-1])).cumsum(-1)
 
 

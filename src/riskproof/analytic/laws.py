@@ -14,6 +14,7 @@ from riskproof.arrays import Value, ratio_or_zero
 from riskproof.metrics.discrete import DiscreteLaw
 from riskproof.metrics.distribution import Atoms, Distribution
 from riskproof.metrics.mixture import MixtureLaw
+from riskproof.terms.piecewise import Piecewise
 
 COARSEST_CELLS = 256
 
@@ -22,15 +23,28 @@ class Laws:
     """The laws of one model's quantities. Grid `level` has twice the cells of the one before."""
 
     def __init__(self) -> None:
-        self._sums: dict[Quantity, _Sum] = {}
+        # Each quantity as a multiple of a sum, so that a quota share's sides share their grids.
+        self._multiples: dict[Quantity, tuple[_Sum, float]] = {}
+        self._sums: dict[frozenset[Source], list[_Sum]] = {}
+        self._in_use: dict[_Sum, None] = {}
 
-    def _sum(self, quantity: Quantity) -> "_Sum":
-        if quantity not in self._sums:
-            self._sums[quantity] = _Sum(quantity.folded(), self)
-        return self._sums[quantity]
+    def _as_multiple(self, quantity: Quantity) -> tuple["_Sum", float]:
+        quantity, alike = quantity.folded(), self._sums.setdefault(quantity.sources, [])
+        if all(source.size for source in quantity.sources):
+            for known in alike:
+                if factor := quantity.multiple_of(known.quantity):
+                    return known, factor
+        alike.append(_Sum(quantity, self))
+        return alike[-1], 1.0
 
     def law(self, quantity: Quantity, level: int) -> Distribution:
-        return self._sum(quantity).at(level)
+        if quantity not in self._multiples:
+            self._multiples[quantity] = self._as_multiple(quantity)
+        known, factor = self._multiples[quantity]
+        self._in_use.pop(known, None)
+        self._in_use[known] = None
+        law = known.at(level)
+        return law if factor == 1 else law.transformed(Piecewise.line(factor))
 
     def mean_only(self, quantity: Quantity, level: int) -> Distribution:
         """The mean, which needs no joint law, as a loss that is certain to equal it."""
@@ -52,10 +66,11 @@ class Laws:
             raise NeedsJointLaw("it is the difference of two losses with no mean")
         return _MeanOnly(total, closed, noise)
 
-    def forget_grids(self) -> None:
-        """Free the memory of every grid. What is exact is kept."""
-        for known in self._sums.values():
+    def forget_grids(self, keep: int = 0) -> None:
+        """Free the grids of all but the `keep` sums last used. What is exact is kept."""
+        for known in list(self._in_use)[: -keep or None]:
             known.levels.clear()
+            del self._in_use[known]
 
 
 class _MeanOnly(Distribution):

@@ -91,7 +91,13 @@ def _member_faults(pool: Pool, dependences: Sequence[Dependence]) -> Complaints:
     if len(shared) > 1:
         yield place, "listed members can share only one shock; set across_members on one"
     for at, member in enumerate(pool.members):
-        if not member.coverages or any(c.is_uncertain or c.rating for c in member.coverages):
+        if rated := [c.name for c in member.coverages if c.rating]:
+            yield (
+                f"{place} item {at + 1}",
+                f"coverage '{rated[0]}' takes a rating, which a listed member cannot; "
+                "give it the rated frequency and severity instead",
+            )
+        elif not member.coverages or any(c.is_uncertain for c in member.coverages):
             yield f"{place} item {at + 1}", "needs coverages with every parameter as a number"
         elif shared and any(
             not isinstance(own, Shock) or own.cv != shared[0].cv for own in member.dependences

@@ -178,7 +178,7 @@ class Analysis:
             for metric, estimate in zip(new, losses.measure_all(new), strict=True):
                 self._measured[formula, basis, metric] = estimate
             found |= {metric: self._measured[formula, basis, metric] for metric in metrics}
-            self.exact.laws.forget_grids()
+            self.exact.laws.forget_grids(keep=2)
         return found
 
     @cached_property
