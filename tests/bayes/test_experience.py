@@ -28,7 +28,7 @@ def model_file(folder, experience, severity='family = "lognormal"', frequency='f
 
 
 def test_every_row_is_accounted_for(tmp_path, cli):
-    losses = 'file = "claims.csv", threshold = 1000, limit = "Limit", no_limit = -99'
+    losses = 'file = "claims.csv", threshold = 1000, limit = "Limit"'
     severity = 'family = "pareto", alpha = 1, threshold = 1000'
     path = model_file(tmp_path, f"exposures = [3], losses = {{ {losses} }}", severity)
     exhibits = {
@@ -40,6 +40,7 @@ def test_every_row_is_accounted_for(tmp_path, cli):
         "Left out: no amount": 1,
         "Left out: zero or negative": 1,
         "Left out: not above 1,000": 1,
+        "Of those used, a negative limit read as none": 1,
         "Of those used, censored at a limit": 1,
     }
     assert exhibits["posterior_priors"][0][1].endswith("by default")
@@ -61,6 +62,22 @@ def test_a_file_a_frame_and_arrays_give_the_same_losses(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "experience",
+    [
+        'losses = { file = "years.csv", year = "Year", trend = 0.1 }',
+        'losses = { file = "years.csv", trend = 0.1 }',
+        'losses = { file = "years.csv", date = "Year" }, trend = 0.1',
+        'losses = { file = "years.csv" }, trend = 0.1, year = "Year"',
+        "losses = { values = [100, 200], year = [2020, 2022], trend = 0.1 }",
+    ],
+)
+def test_a_trend_can_be_written_in_the_obvious_ways(tmp_path, experience):
+    (tmp_path / "years.csv").write_text("Year,Loss\n2020,100\n2022,200\n")
+    model = rp.load(model_file(tmp_path, f"exposures = [3], {experience}"))
+    assert model.coverages[0].experience.observed().amounts == pytest.approx([133.1, 220])
+
+
+@pytest.mark.parametrize(
     ("experience", "message"),
     [
         ("exposures = [1], losses = []", "no losses above the threshold"),
@@ -76,7 +93,8 @@ def test_a_file_a_frame_and_arrays_give_the_same_losses(tmp_path):
         ('exposures = [1], losses = [1, "x"]', "must be a number"),
         ("exposures = [1], losses = [1, 2], trend = 0.1", "belongs inside losses"),
         ("exposures = [1], losses = { values = [1, 2], trend = 0.1 }", "date: is missing"),
-        ('exposures = [1], losses = { file = "claims.csv", limit = "Limit" }', "no_limit = -99"),
+        ("exposures = [1], losses = { values = [1, 2], limit = [0, 5] }", "no_limit = 0"),
+        ("losses = { values = [1], date = [2020], year = [2020] }", "cannot go with date"),
         ('exposures = [1], losses = { file = "claims.csv", column = "Paid" }', "has no column"),
         ('exposures = [1], losses = { file = "claims.csv", limt = 5 }', "did you mean 'limit'"),
         ('exposures = [1], losses = { file = "absent.csv" }', "does not exist"),

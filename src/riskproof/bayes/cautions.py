@@ -74,7 +74,8 @@ def _of_priors(evidence: Evidence, posterior: Posterior) -> Iterator[str]:
     found = {p.path: p for p in posterior.parameters if p.method != PRIOR_ALONE}
     frequency = [] if evidence.experience.is_pooled else evidence.frequency_unknowns
     for unknown in (*frequency, *evidence.size_unknowns):
-        if unknown.path not in found or unknown.path == evidence.rate_above:
+        judged = unknown.path in found and unknown.prior.has_density
+        if not judged or unknown.path == evidence.rate_above:
             continue
         quartiles = np.quantile(found[unknown.path].chains, [0.25, 0.5, 0.75])
         lower, middle, upper = unknown.prior.survival(quartiles)

@@ -1,15 +1,18 @@
-"""Posteriors that need no sampler: a prior alone, gamma with Poisson, and beta with binomial."""
+"""Posteriors that need no sampler: a prior alone, a conjugate prior, and a discrete one."""
+
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
+from scipy.special import softmax
 
 from riskproof.analytic.severity import severity_law
-from riskproof.arrays import Array
+from riskproof.arrays import Array, Value
 from riskproof.bayes.by_draw import GROUPS
 from riskproof.bayes.likelihood import CountHistory
 from riskproof.bayes.priors import Unknown
 from riskproof.errors import InputError
 from riskproof.model.frequencies import Binomial, Frequency, Poisson
-from riskproof.model.severities import Beta, Gamma, Severity
+from riskproof.model.severities import Beta, Discrete, Gamma, Severity
 
 # A draw that underflowed to zero would have no logarithm.
 LEAST_DRAW = 1e-75
@@ -33,6 +36,29 @@ def conjugate(
     return None
 
 
+def reweighted(
+    unknowns: Sequence[Unknown], log_likelihood: Callable[[Mapping[str, Array]], Value]
+) -> Discrete | None:
+    """The posterior under a discrete prior, if these parameters have one."""
+    for unknown in unknowns:
+        if not isinstance(prior := unknown.prior, Discrete):
+            continue
+        if len(unknowns) > 1:
+            raise InputError(
+                f"{unknown.path}: a discrete prior must be the only unknown that its data bear "
+                "on; use a continuous prior, or give the other parameters as numbers"
+            )
+        with np.errstate(all="ignore"):
+            fits = log_likelihood({unknown.path: np.array(prior.values)[:, None]})
+            logs = np.log(prior.chances()) + np.where(np.isnan(fits), -np.inf, fits)
+        if not np.isfinite(logs.max()):
+            raise InputError(
+                f"{unknown.path}: no value of its prior could give this experience; add others"
+            )
+        return Discrete(values=prior.values, probabilities=softmax(logs).tolist())
+    return None
+
+
 def stratified_levels(random: np.random.Generator, count: int) -> Array:
     """Uniform draws in consecutive groups, each of which covers (0, 1) evenly by itself."""
     sizes = np.bincount(np.arange(count) * GROUPS // count)
@@ -41,6 +67,8 @@ def stratified_levels(random: np.random.Generator, count: int) -> Array:
 
 def drawn(unknown: Unknown, law: Severity, levels: Array) -> tuple[Array, float]:
     """Draws of a parameter from its law, within its allowed range, and their exact mean."""
+    if isinstance(law, Discrete):
+        return law.inverse_survival(levels), float(law.chances() @ law.values)
     low, high = unknown.bounds
     top, bottom = law.survival(np.array([low, high]))
     if top - bottom < 1 - _MOST_CUT:

@@ -27,7 +27,7 @@ class Fitter:
         """All but a pooled claim rate, which its group fits."""
         if evidence.is_joint:
             unknowns = [*evidence.frequency_unknowns, *evidence.size_unknowns]
-            found = self.sampled(unknowns, evidence.joint_log_likelihood, evidence.room)
+            found = self.updated(unknowns, evidence.joint_log_likelihood, evidence.room)
         elif evidence.experience.is_pooled:
             found = self._size(evidence)
         else:
@@ -43,12 +43,12 @@ class Fitter:
         law = closed_form.conjugate(evidence.frequency_at({}), unknowns[0].prior, history, seen)
         if law is not None:
             return [self._exactly(unknowns[0], law, CONJUGATE)]
-        return self.sampled(unknowns, evidence.count_log_likelihood)
+        return self.updated(unknowns, evidence.count_log_likelihood)
 
     def _size(self, evidence: Evidence) -> list[Parameter]:
         unknowns = evidence.size_unknowns
         if unknowns and len(evidence.observed.amounts):
-            return self.sampled(unknowns, evidence.size_log_likelihood, evidence.room)
+            return self.updated(unknowns, evidence.size_log_likelihood, evidence.room)
         return [self._exactly(unknown, unknown.prior, PRIOR_ALONE) for unknown in unknowns]
 
     def levels(self) -> Array:
@@ -59,7 +59,13 @@ class Fitter:
         chains = draws.reshape(self.shape)
         return Parameter(unknown.path, chains, mean, unknown.prior_in_words(), method)
 
-    def sampled(self, unknowns: Sequence[Unknown], *density: Callable) -> list[Parameter]:
+    def updated(self, unknowns: Sequence[Unknown], *density: Callable) -> list[Parameter]:
+        """`density` is a log-likelihood, and optionally the room that it leaves, as in `Target`."""
+        if law := closed_form.reweighted(unknowns, density[0]):
+            return [self._exactly(unknowns[0], law, CONJUGATE)]
+        return self._sampled(unknowns, *density)
+
+    def _sampled(self, unknowns: Sequence[Unknown], *density: Callable) -> list[Parameter]:
         """By NUTS, with a second and more careful try if the first shows any trouble."""
         from riskproof.bayes.charts import best_chart
         from riskproof.bayes.target import Target
@@ -73,7 +79,7 @@ class Fitter:
             points, diverging = nuts.sample(evaluate, len(unknowns), sampling, self.random)
             points = chart(points.reshape(-1, len(unknowns)))[0]
             values = target.values(points)[0]
-            found = [_sampled(u, values[u.path].reshape(self.shape), diverging) for u in unknowns]
+            found = [_checked(u, values[u.path].reshape(self.shape), diverging) for u in unknowns]
             if not diverging.any() and not any(convergence.problems(found)):
                 break
         self.diverging |= diverging
@@ -83,7 +89,7 @@ class Fitter:
         return [replace(p, estimate=centre[p.path].item(), is_recentred=True) for p in found]
 
 
-def _sampled(unknown: Unknown, chains: Array, diverging: Array) -> Parameter:
+def _checked(unknown: Unknown, chains: Array, diverging: Array) -> Parameter:
     diagnostics = convergence.diagnose(chains, int(diverging.sum()))
     mean, prior = float(chains.mean()), unknown.prior_in_words()
     return Parameter(unknown.path, chains, mean, prior, SAMPLED, diagnostics)

@@ -76,7 +76,7 @@ class Group:
         return law.log_probability(self.counts, self.exposures, np.ones(1)).sum(-1)
 
     def fitted(self, fitter: Fitter) -> Iterator[Parameter]:
-        shared = fitter.sampled(list(self.unknowns()), self.log_likelihood)
+        shared = fitter.updated(list(self.unknowns()), self.log_likelihood)
         yield from (replace(parameter, in_model=False) for parameter in shared)
         mean, contagion = self._mean_and_contagion({p.path: p.chains for p in shared})
         prior = f'gamma, with the mean and CV of group "{self.name}"'

@@ -40,12 +40,24 @@ class Unknown:
         return float(self.prior.inverse_survival(np.array(0.5)))
 
     def prior_in_words(self) -> str:
-        return in_words(self.prior) + (", by default" if self.is_default else "")
+        if self.is_default:
+            return f"{in_words(self.prior)}, by default"
+        cut = f", less the {self.share_cut:.2%} out of range" if self.share_cut >= 1e-4 else ""
+        return in_words(self.prior) + cut
+
+    @property
+    def share_cut(self) -> float:
+        if not self.prior.has_density:
+            return 0.0
+        top, bottom = self.prior.survival(np.array(self.bounds))
+        return float(1 - top + bottom)
 
 
-def in_words(family: Family) -> str:
-    given = (f"{name} {value:,.6g}" for name, value in family.__repr_args__())
-    return f"{family.family}({', '.join(given)})"
+def in_words(given: Family | tuple | float) -> str:
+    if isinstance(given, Family):
+        named = (f"{name} {in_words(value)}" for name, value in given.__repr_args__())
+        return f"{given.family}({', '.join(named)})"
+    return f"[{'; '.join(map(in_words, given))}]" if isinstance(given, tuple) else f"{given:,.6g}"
 
 
 def as_prior(table: PriorTable | Family) -> Severity:

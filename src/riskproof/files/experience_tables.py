@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from riskproof.files.tables import UserTable
 
 DEFAULT_COLUMN = "Loss"
+# A trend's keys may stand beside the listing, as `reported` does, or inside it.
+_TREND_KEYS = ("trend", "trend_to", "date", "year")
 
 
 def with_listed_losses(experience: Any, sources: Sources) -> Any:
@@ -21,8 +23,9 @@ def with_listed_losses(experience: Any, sources: Sources) -> Any:
     read = dict(experience)
     for key in ("losses", "loss_ratios"):
         if isinstance(given := experience.get(key), dict) and "file" in given:
+            beside = {k: read.pop(k) for k in _TREND_KEYS if k in read and k not in given}
             try:
-                read[key] = _named_listing(given, sources)
+                read[key] = _named_listing(given | beside, sources)
             except InputError as error:
                 raise error.within(key) from None
     return read
@@ -45,7 +48,7 @@ def column_of(given: Mapping[str, Any]) -> str:
 
 
 def listed_losses(table: "UserTable", given: Mapping[str, Any]) -> Losses:
-    """The losses, with the columns that `column`, `limit` and `date` name."""
+    """The losses, with the columns that `column`, `limit`, and `date` or `year` name."""
     from riskproof.files.tables import TableOptions
 
     of_table = {"file", "column", *TableOptions.model_fields}
@@ -54,7 +57,12 @@ def listed_losses(table: "UserTable", given: Mapping[str, Any]) -> Losses:
         raise InputError([Fault(("values",), "cannot go with a file; keep one of them")])
     if isinstance(keys.get("limit"), str):
         keys["limit"] = table.numbers(keys["limit"], blanks=True)
-    if isinstance(keys.get("date"), str):
-        keys["date"] = DecimalYears(table.dates(keys["date"]).tolist())
+    undated = "trend" in keys and "date" not in keys and "year" not in keys
+    if undated and (dates := table.find("Date", "Year")):
+        keys["date"] = dates
+        table.note(f"its losses are trended from the column {shown(dates)}")
+    for key in ("date", "year"):
+        if isinstance(keys.get(key), str):
+            keys[key] = DecimalYears(table.dates(keys[key]).tolist())
     keys["values"] = table.numbers(column_of(given), blanks=True)
     return Losses(**keys)

@@ -25,7 +25,7 @@ from riskproof.model.numbers import Range
 from riskproof.model.ratemaking.modification import METHODS
 from riskproof.model.ratemaking.rating import Rating
 from riskproof.model.ratemaking.sections import RATINGS
-from riskproof.model.severities import SEVERITIES, Empirical, FromScipy, Severity
+from riskproof.model.severities import SEVERITIES, Empirical, Severity
 from riskproof.model.spec import Spec
 from riskproof.model.treaties import TREATIES, Treaty
 
@@ -37,7 +37,7 @@ _SIZES = {"string": "Length", "array": "Items", "object": "Properties"}
 # A field of one of these classes takes any of its kinds. A parameter's `Family` is a prior.
 _KINDS: dict[type[Spec], Mapping[str, type[Spec]]] = {
     Frequency: FREQUENCIES,
-    Severity: {name: kind for name, kind in SEVERITIES.items() if kind is not FromScipy},
+    Severity: SEVERITIES,
     Family: PRIORS,
     Treaty: TREATIES,
     Dependence: DEPENDENCES,

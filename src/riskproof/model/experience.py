@@ -94,7 +94,7 @@ class Experience(Spec):
 
     def _counting_faults(self) -> Complaints:
         if self.losses is None or not (
-            len(self.exposures) == 1 or (self.years and self.losses.date)
+            len(self.exposures) == 1 or (self.years and self.losses.all_dates)
         ):
             yield "counts", "is missing; give one for each exposure, or years and dated losses"
         elif self.years and (outside := (~np.isin(self.losses.dates() // 1, self.years)).sum()):

@@ -1,6 +1,6 @@
 """What frequency and severity families share: named parameters, each a number or a prior."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, get_args
 
@@ -10,7 +10,7 @@ from riskproof.arrays import Value
 from riskproof.model.numbers import Range
 from riskproof.model.spec import Complaints, Spec, choose
 
-# Continuous families by name. Each registers itself, and any of them can be a prior.
+# The families that can be a prior, by name. Each registers itself.
 PRIORS: dict[str, type["Family"]] = {}
 
 
@@ -93,6 +93,11 @@ class Family(Spec):
     def support(self) -> tuple[Value, Value]:
         return 0.0, float("inf")
 
+    def prior_faults(self, allowed: Range) -> Iterator[str]:
+        """Why this cannot be the prior of a parameter with that range."""
+        if self.unknowns():
+            yield f"a prior needs plain numbers for {self.forms_in_words() or 'its parameters'}"
+
 
 def below(prefix: str, values: Mapping[str, Value]) -> dict[str, Value]:
     """The values whose paths start with `prefix`, by the rest of their path."""
@@ -110,13 +115,8 @@ class NumberOrPrior:
         if not isinstance(value, Mapping | Family):
             return self.allowed(value)
         prior = choose(value, "family", PRIORS)
-        if prior.missing() or prior.priors():
-            raise ValueError(f"a prior needs plain numbers for {prior.forms_in_words()}")
-        low, high = prior.support()
-        bounded = self.allowed.high <= 1
-        if (low < 0 <= self.allowed.low) or (bounded and high > self.allowed.high):
-            cure = "a beta" if bounded else "a gamma or lognormal"
-            raise ValueError(f"this prior allows impossible values; use {cure} prior")
+        for fault in prior.prior_faults(self.allowed):
+            raise ValueError(fault)
         return prior
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:

@@ -65,6 +65,11 @@ class NegativeBinomial(Frequency):
     rate: RateParameter | None = None
     contagion: RateParameter | None = None
 
+    def per_unit(self) -> Value:
+        """The engines tell from this whether there are draws, so it has one for each of them."""
+        rate, contagion = self["rate"], self["contagion"]
+        return rate + np.zeros_like(contagion) if isinstance(contagion, np.ndarray) else rate
+
     @property
     def _shape(self) -> Value:
         return 1 / np.maximum(self["contagion"], 1e-14)

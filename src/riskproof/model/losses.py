@@ -59,6 +59,7 @@ def _decimal_years(given: Any) -> tuple[float, ...]:
 
 
 _LIST = WithJsonSchema({"type": "array"})
+_Dates = Annotated[tuple[float, ...], PlainValidator(_dates), _LIST]
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +85,9 @@ class Observed:
 class Losses(Spec):
     """Past losses from the ground up. Only those above `threshold` are used.
 
-    `limit` is an amount, or one for each loss, and a loss at its limit is censored. `no_limit` is
-    the code, such as -99, that the listing uses for none. `trend` is the yearly growth in size
-    from each loss's `date` up to `trend_to`; thresholds and limits are as they were at the time.
+    `limit` is an amount, or one for each loss, and a loss at its limit is censored. A blank or
+    negative one means none, as does the code `no_limit`. `trend` is the yearly growth in size from
+    each loss's `date` or `year` up to `trend_to`; thresholds and limits are as they were then.
     """
 
     values: Annotated[tuple[float, ...], PlainValidator(_column), _LIST]
@@ -95,7 +96,8 @@ class Losses(Spec):
         float | tuple[float, ...], PlainValidator(_number_or_column), WithJsonSchema({})
     ] = math.inf
     no_limit: Number | None = None
-    date: Annotated[tuple[float, ...], PlainValidator(_dates), _LIST] | None = None
+    date: _Dates | None = None
+    year: _Dates | None = None
     trend: Growth = 0.0
     trend_to: Annotated[float, CALENDAR] | None = None
 
@@ -103,18 +105,20 @@ class Losses(Spec):
     def unknown_key(cls, key: str) -> str:
         if key in ("file", "column"):
             return "goes with a file; from Python, riskproof.read_losses reads a file or a frame"
-        if key == "year":
-            return "unknown key; give date, which takes a column of dates or of years"
         return super().unknown_key(key)
 
     @classmethod
     def key_faults(cls, given: Mapping[str, Any]) -> Complaints:
-        for key, needed in (("trend", "date"), ("trend_to", "trend"), ("no_limit", "limit")):
+        if "date" in given and "year" in given:
+            yield "year", "cannot go with date; keep one of them"
+        elif "trend" in given and "date" not in given and "year" not in given:
+            yield "date", "is missing; trend needs a column of dates, or of years"
+        for key, needed in (("trend_to", "trend"), ("no_limit", "limit")):
             if key in given and needed not in given:
                 yield needed, f"is missing; {key} needs it"
 
     def faults(self) -> Complaints:
-        for key in ("limit", "date"):
+        for key in ("limit", "date", "year"):
             column = getattr(self, key)
             if isinstance(column, tuple) and len(column) != len(self.values):
                 yield key, f"has {len(column):,} items for {len(self.values):,} losses"
@@ -123,8 +127,8 @@ class Losses(Spec):
             yield "values", f"must be at most {limits.LARGEST_NUMBER:g}"
         low = self._limits()[self._used() & (self._limits() <= self.threshold)]
         if len(low):
-            cure = f"if that means no limit, add no_limit = {low[0]:g}"
-            cure = cure if low[0] <= 0 else "correct it, or lower the threshold"
+            cure = "if that means no limit, add no_limit = 0"
+            cure = "correct it, or lower the threshold" if low[0] else cure
             yield (
                 "limit",
                 f"is not above {self.threshold:,g} for {len(low):,} of the losses, such as "
@@ -133,23 +137,28 @@ class Losses(Spec):
         dates = self.dates()
         odd = dates[~((dates >= CALENDAR.low) & (dates <= CALENDAR.high))]
         if len(odd):
-            yield "date", f"is blank or no calendar year for {len(odd):,} of the losses; mend them"
+            key = "year" if self.year else "date"
+            yield key, f"is blank or no calendar year for {len(odd):,} of the losses; mend them"
 
     def _limits(self) -> Array:
         given = np.broadcast_to(self.limit, len(self.values))
-        return np.where(np.isnan(given) | (given == self.no_limit), np.inf, given)
+        return np.where((given >= 0) & (given != self.no_limit), given, np.inf)
 
     def _used(self) -> Array:
         return np.array(self.values) > self.threshold
 
+    @property
+    def all_dates(self) -> tuple[float, ...]:
+        return self.date or self.year or ()
+
     def dates(self) -> Array:
         """Of the losses used, in decimal years."""
-        return np.array(self.date)[self._used()] if self.date else np.empty(0)
+        return np.array(self.all_dates)[self._used()] if self.all_dates else np.empty(0)
 
     @property
     def trended_to(self) -> float:
         """By default, the middle of the year after the latest loss."""
-        return self.trend_to or math.floor(np.nanmax(self.date or [0])) + 1.5
+        return self.trend_to or math.floor(np.nanmax(self.all_dates or [0])) + 1.5
 
     def growth(self, dates: Array) -> Array:
         return (1 + self.trend) ** (self.trended_to - dates)
@@ -168,6 +177,7 @@ class Losses(Spec):
             "Left out: no amount": np.isnan(values),
             "Left out: zero or negative": values <= 0,
             f"Left out: not above {self.threshold:,.10g}": (values > 0) & ~used,
+            "Of those used, a negative limit read as none": used & (np.array(self.limit) < 0),
             "Of those used, censored at a limit": self.observed().censored,
             "Of those censored, listed above the limit": used & (values > limit * (1 + 1e-9)),
         }

@@ -1,5 +1,6 @@
 """What a severity family supplies, and the fallbacks that it inherits."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -7,10 +8,13 @@ from pydantic import PlainValidator
 
 from riskproof.arrays import Array, Value
 from riskproof.model.family import PRIORS, Family
+from riskproof.model.numbers import Range
 from riskproof.model.severities.weak import PriorTable
 from riskproof.model.spec import choose
 
 SEVERITIES: dict[str, type["Severity"]] = {}
+# A prior may put this much weight on a negative amount or a chance above 1, and is cut off there.
+_MOST_IMPOSSIBLE = 0.01
 
 
 class Severity(Family):
@@ -19,13 +23,16 @@ class Severity(Family):
     # A subclass with a `family` name joins the model file's vocabulary, in these roles.
     IS_SEVERITY: ClassVar[bool] = True
     IS_PRIOR: ClassVar[bool] = False
+    IS_PYTHON_ONLY: ClassVar[bool] = False
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         name = cls.model_fields["family"].default
-        if isinstance(name, str) and cls.IS_SEVERITY:
+        if not isinstance(name, str) or cls.IS_PYTHON_ONLY:
+            return
+        if cls.IS_SEVERITY:
             SEVERITIES[name] = cls
-        if isinstance(name, str) and cls.IS_PRIOR:
+        if cls.IS_PRIOR:
             PRIORS[name] = cls
 
     def survival(self, x: Array) -> Array:
@@ -48,6 +55,17 @@ class Severity(Family):
         with np.errstate(divide="ignore", invalid="ignore"):
             fall = self.log_survival(x * (1 - step)) - self.log_survival(x * (1 + step))
             return np.where(fall > 0, np.log(fall / (2 * step * x)) + self.log_survival(x), -np.inf)
+
+    def prior_faults(self, allowed: Range) -> Iterator[str]:
+        yield from super().prior_faults(allowed)
+        if not self.has_density:
+            yield "a prior cannot have fixed amounts among its parts; use a discrete prior"
+        is_chance = allowed.high <= 1
+        below = 1 - self.survival(np.array(0.0)) if allowed.low >= 0 else 0.0
+        share = below + (self.survival(np.array(allowed.high)) if is_chance else 0.0)
+        if share > _MOST_IMPOSSIBLE:
+            cure = "a beta" if is_chance else "a gamma or lognormal"
+            yield f"this prior puts {share:.1%} on impossible values; use {cure} prior"
 
     def weak_priors(self, amounts: Array) -> dict[str, PriorTable]:
         """A default prior for each parameter that can be left out, scaled to these losses."""
@@ -124,8 +142,10 @@ def _severity(value: Any) -> Severity:
     if isinstance(value, Severity) and value.IS_SEVERITY:
         return value
     if not isinstance(value, Family) and hasattr(value, "support"):
-        return SEVERITIES["scipy"](distribution=value)  # type: ignore[call-arg]
-    return choose(value, "family", {k: v for k, v in SEVERITIES.items() if k != "scipy"})
+        from riskproof.model.severities.from_scipy import FromScipy  # which subclasses Continuous
+
+        return FromScipy(distribution=value)
+    return choose(value, "family", SEVERITIES)
 
 
 AnySeverity = Annotated[Severity, PlainValidator(_severity)]

@@ -18,6 +18,7 @@ from riskproof.model.spec import Complaints, Many
 class Mixture(Severity):
     """Each claim comes from one of the `components`, chosen with these `weights`."""
 
+    IS_PRIOR = True
     family: Literal["mixture"] = "mixture"
     components: Annotated[Many[AnySeverity], Field(min_length=1, max_length=100)]
     weights: Annotated[Many[Probability], Field(min_length=1)]

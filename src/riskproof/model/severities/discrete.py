@@ -1,5 +1,6 @@
 """Severities that take listed values."""
 
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
 import numpy as np
@@ -7,7 +8,7 @@ from pydantic import Field
 
 from riskproof.arrays import SAME_AMOUNT, Array, Value
 from riskproof.model.family import AmountParameter
-from riskproof.model.numbers import Amount, Probability, share_faults
+from riskproof.model.numbers import Amount, Probability, Range, share_faults
 from riskproof.model.severities.base import Severity
 from riskproof.model.spec import Complaints, Many
 
@@ -60,11 +61,19 @@ class Listed(Severity):
 class Discrete(Listed):
     """Each of `values`, with its own probability. The `probabilities` must sum to 1."""
 
+    IS_PRIOR = True
     family: Literal["discrete"] = "discrete"
     probabilities: Annotated[Many[Probability], Field(min_length=1)]
 
     def faults(self) -> Complaints:
         yield from share_faults("probabilities", self.probabilities, "values", len(self.values))
+
+    def prior_faults(self, allowed: Range) -> Iterator[str]:
+        for value in self.values:
+            try:
+                allowed(value)
+            except ValueError as error:
+                yield f"each value of this prior {error}"
 
     def chances(self) -> Array:
         chances = np.array(self.probabilities)

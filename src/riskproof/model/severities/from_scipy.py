@@ -15,7 +15,7 @@ _MOST_VALUES = 1_000_000
 class FromScipy(Continuous):
     """Wraps a frozen `scipy.stats` distribution, or one of its newer random variables."""
 
-    IS_PRIOR = False
+    IS_PYTHON_ONLY = True
     family: Literal["scipy"] = "scipy"
     distribution: Any
 
