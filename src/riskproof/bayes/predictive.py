@@ -34,6 +34,7 @@ class PredictiveEngine:
     def __init__(
         self, model: Model, draws: Mapping[str, Array], pool_shares: Mapping[str, float]
     ) -> None:
+        _keep_freed_memory()
         self.model, self.draws = model, draws
         self.count = len(next(iter(draws.values())))
         # Draws with like means share a batch, so that one window suits them all.
@@ -72,6 +73,14 @@ class PredictiveEngine:
     def losses(self, view: View, mean_only: bool = False) -> "PredictiveLosses":
         self.laws(view, _LEVELS[0], mean_only)
         return PredictiveLosses(self, view, mean_only)
+
+
+def _keep_freed_memory() -> None:
+    """Otherwise glibc maps each batch's temporaries afresh, which can take a quarter of the time.
+
+    Freeing one block, of up to 32 MB, makes it reuse smaller ones (mallopt(3), M_MMAP_THRESHOLD).
+    """
+    np.empty(30_000_000, dtype=np.uint8)
 
 
 def _by_size(model: Model, draws: Mapping[str, Array], count: int) -> Array:
