@@ -1,6 +1,7 @@
 """Histories read from a table give what the same lists would."""
 
 import pytest
+from jsonschema import Draft7Validator
 from pytest import approx
 
 import riskproof as rp
@@ -68,3 +69,25 @@ def test_members_of_an_allocation(read, table):
 )
 def test_bad_tables_are_refused_by_row(read, refusal, model, table, words):
     assert words in refusal(read, model, table)
+
+
+@pytest.mark.parametrize(
+    "section",
+    [
+        {"rating": [{"name": "a", "type": "experience", "projected_exposure": 1}]},
+        {
+            "rating": {
+                "name": "a",
+                "type": "modification",
+                "projected_exposure": 1,
+                "credibility": 1,
+            }
+        },
+    ],
+)
+def test_the_schema_takes_a_file_in_place_of_a_history(section):
+    schema, given = Draft7Validator(rp.model_schema()), section["rating"]
+    assert not schema.is_valid(section)
+    (given[0] if isinstance(given, list) else given).update(file="h.xlsx", sheet="Years")
+    assert schema.is_valid(section | {"allocation": {"file": "m.csv", "decimal": ","}})
+    assert not schema.is_valid(section | {"funding": {"file": "f.csv"}})

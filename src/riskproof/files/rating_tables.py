@@ -27,7 +27,8 @@ _HEADINGS = {
 }
 _OF_EVERY_HISTORY = ("years", "exposures", "losses")
 _FACTORS = ("development", "count_development", "trend", "benefit")
-_READ = {
+# By the type of a rating, or for an allocation.
+KEYS_IN_TABLE = {
     "experience": (*_OF_EVERY_HISTORY, "counts", *_FACTORS),
     "modification": (*_OF_EVERY_HISTORY, "name", "development", "industry_loss_cost"),
     "allocation": (*_OF_EVERY_HISTORY, "name", "counts", "exposure"),
@@ -52,7 +53,7 @@ def put_history(section: str, given: dict[str, Any], sources: Sources) -> None:
 
 def _history(section: str, given: Mapping[str, Any], sources: Sources) -> dict[str, Any]:
     kind = given.get("type") if section == "rating" else section
-    if not isinstance(kind, str) or kind not in _READ:
+    if not isinstance(kind, str) or kind not in KEYS_IN_TABLE:
         why = 'applies only to a rating of type "experience" or "modification"'
         raise InputError([Fault(("file",), why)])
     needed = ("name",) if kind == "allocation" else _OF_EVERY_HISTORY
@@ -61,7 +62,7 @@ def _history(section: str, given: Mapping[str, Any], sources: Sources) -> dict[s
         raise table.fault(f"has more rows than the limit of {MOST_MEMBERS * MOST_YEARS:,}")
     for key in needed:
         table.require(*_HEADINGS[key])
-    headings = {key: found for key in _READ[kind] if (found := table.find(*_HEADINGS[key]))}
+    headings = {key: found for key in KEYS_IN_TABLE[kind] if (found := table.find(*_HEADINGS[key]))}
     columns = {key: _column(table, key, heading) for key, heading in headings.items()}
     if "exposures" in columns and "years" in columns:
         claims = np.any([columns.get(key, [0] * len(table)) for key in ("losses", "counts")], 0)

@@ -14,6 +14,7 @@ from pydantic.fields import FieldInfo
 
 from riskproof import limits
 from riskproof.files.event_request import EventRequest
+from riskproof.files.rating_tables import KEYS_IN_TABLE
 from riskproof.files.tables import TableOptions
 from riskproof.model.dependence import DEPENDENCES, Dependence
 from riskproof.model.events import Events
@@ -22,7 +23,9 @@ from riskproof.model.frequencies import FREQUENCIES, Frequency
 from riskproof.model.losses import Losses
 from riskproof.model.model import Model
 from riskproof.model.numbers import Range
-from riskproof.model.ratemaking.modification import METHODS
+from riskproof.model.ratemaking.allocation import Allocation
+from riskproof.model.ratemaking.experience_rating import ExperienceRating
+from riskproof.model.ratemaking.modification import METHODS, GroupModification
 from riskproof.model.ratemaking.rating import Rating
 from riskproof.model.ratemaking.sections import RATINGS
 from riskproof.model.severities import SEVERITIES, Empirical, Severity
@@ -42,6 +45,11 @@ _KINDS: dict[type[Spec], Mapping[str, type[Spec]]] = {
     Treaty: TREATIES,
     Dependence: DEPENDENCES,
     Rating: RATINGS,
+}
+_HISTORIES: dict[type[Spec], Sequence[str]] = {
+    ExperienceRating: KEYS_IN_TABLE["experience"],
+    GroupModification: KEYS_IN_TABLE["modification"],
+    Allocation: KEYS_IN_TABLE["allocation"],
 }
 _TAGS = ("family", "type", "method")
 
@@ -113,6 +121,12 @@ class _Writer:
             keys |= {"file": _TEXT, "column": _TEXT, **self.table(TableOptions)["properties"]}
             needed.remove("values")
             table["oneOf"] = [{"required": ["values"]}, {"required": ["file"]}]
+        if kind in _HISTORIES:
+            keys |= {"file": _TEXT, **self.table(TableOptions)["properties"]}
+            # A table's "name" is a member's. The section still needs its own.
+            if listed := [key for key in needed if key in _HISTORIES[kind] and key != "name"]:
+                needed = [key for key in needed if key not in listed]
+                table["anyOf"] = [{"required": listed}, {"required": ["file"]}]
         return {**table, "required": needed} if needed else table
 
     def field(self, field: FieldInfo) -> Schema:
