@@ -255,6 +255,7 @@ def test_a_warning_where_the_catalogue_could_turn_a_verdict(years, doubtful):
         ("Year,Event,Loss\n1,1,5", "", "years: is missing"),
         ("Year,Event,Loss\n1,1,5", "yaers = 4", "did you mean 'years'"),
         ("Year,Event,Loss\n1,1,5", "years = 4\nsamples = 2", "samples: does not apply"),
+        ("Year,Event,SampleType,Loss\n1,1,1,5", "years = 4\nsamples = 2", "set sample_type = 2"),
         ("Year,Event,Loss\n1,1,5", "years = 4\nwhere = { Event = 2 }", "has no 2, only '1'"),
         ("Year,Event,SampleId,Loss\n1,1,3,5", "years = 4\nsamples = 2", "beyond samples = 2"),
         ("Year,Event,Weight,Loss\n1,1,0.7,5\n2,1,0.6,5", "years = 4", "sums to 1.3"),

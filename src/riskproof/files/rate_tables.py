@@ -15,7 +15,7 @@ EVENTS_A_YEAR = 1_000_000
 
 _MAXIMUM = (
     "MaxLoss", "MaximumLoss", "Maximum", "Max", "Exposure", "ExpValue", "ExposureValue",
-    "ExposedValue", "Exp", "TIV",
+    "ExposedValue", "ExposedLimit", "MaxExposure", "MaximumExposure", "Exp", "TIV",
 )  # fmt: skip
 _SD = "(loss)?(sd|std|stdev|stddev|sdev|sigma|standarddev|standarddeviation)(loss)?"
 _KINDS = {

@@ -86,6 +86,12 @@ def _samples(rows: Selection) -> tuple[Array | None, int]:
     table, request = rows.table, rows.request
     column = table.find(*_SAMPLE)
     if column is None:
+        if request.samples and table.has("SampleType"):
+            raise key_fault(
+                "samples",
+                "does not apply to a table of moments, which lists no samples; remove it, and "
+                "for the mean of the samples set sample_type = 2",
+            )
         rows.refuse_keys(["samples"], "a table with no SampleId column")
         rows.choose_sample_type()
         return None, 1
