@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -104,12 +105,14 @@ class Programme:
         gross = gross_quantities(model)
         self.lines: Lines = {frozenset([name]): amount for name, amount in gross.items()}
         self._record(GROSS, self.lines)
+        # One tower's sum is often asked for three times, and on a long table it is costly.
+        added = cache(_total)
         for group in model.priorities():
             cessions = [(treaty, self._cede(treaty)) for treaty in group]
             # A tower's layers are added first, so that a long table is passed over only once.
             for names in dict.fromkeys(names for _, cession in cessions for names in cession):
-                parts = [cession[names] for _, cession in cessions if names in cession]
-                self._add({names: _negated(_total(parts))})
+                parts = tuple(cession[names] for _, cession in cessions if names in cession)
+                self._add({names: _negated(added(parts))})
             for treaty, cession in cessions:
                 if isinstance(treaty, Pool):
                     self._add(self._taken_back(treaty, cession))
@@ -119,10 +122,10 @@ class Programme:
         outward = [treaty.name for treaty in model.treaties if not isinstance(treaty, Pool)]
         for name in gross:
             views = (View(name, CEDED, treaty) for treaty in outward)
-            shares = [self.formulas[view] for view in views if view in self.formulas]
-            self.formulas[View(name, CEDED)] = _total(shares)
-        ceded = [self.formulas[View(treaty, CEDED)] for treaty in outward]
-        self.formulas[View(TOTAL, CEDED)] = _total(ceded)
+            shares = tuple(self.formulas[view] for view in views if view in self.formulas)
+            self.formulas[View(name, CEDED)] = added(shares)
+        ceded = tuple(self.formulas[View(treaty, CEDED)] for treaty in outward)
+        self.formulas[View(TOTAL, CEDED)] = added(ceded)
 
     def _record(self, side: str, lines: Lines, treaty: str | None = None) -> None:
         for names, amount in lines.items():
@@ -145,9 +148,12 @@ class Programme:
             if any(not names <= covers for names in subject):
                 raise NeedsJointLaw(*_SHARED.args)
             known = {names: _known(amount) for names, amount in subject.items()}
-            counted = _per_occurrence(known, cover.treaty_occurrence(treaty))
+            occurrence_term = cover.treaty_occurrence(treaty)
+            counted = _per_occurrence(known, occurrence_term)
             cession = dict(_per_year(counted, cover.treaty_annual(treaty)))
-            if exhaustion:
+            if exhaustion and exhaustion[0] == occurrence_term and len(counted) == 1:
+                (self.formulas[used],) = counted.values()
+            elif exhaustion:
                 self.formulas[used] = Quantity.total(known.values()).per_occurrence(exhaustion[0])
         except NeedsJointLaw as reason:
             cession = {covers: reason}

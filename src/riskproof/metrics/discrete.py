@@ -20,15 +20,23 @@ def _sums_from_top(parts: Array) -> Array:
 
 def _shares(values: Array) -> tuple[Array, Array]:
     """The distinct values, and the share of each. Loss-free years, often most, need no sorting."""
-    ordered = values[values != 0]
-    zeros = len(values) - len(ordered)
-    ordered = np.append(ordered, 0.0) if zeros else ordered
+    has_loss = values != 0
+    unsorted = len(values) - np.count_nonzero(has_loss) - 1
+    if unsorted > len(values) / 4:
+        # One loss-free year stands for them all.
+        has_loss[has_loss.argmin()] = True
+        ordered = values.compress(has_loss)
+    else:
+        ordered, unsorted = values.copy(), 0
     ordered.sort()
-    starts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
-    distinct, counts = ordered[starts], np.diff(starts, append=len(ordered))
-    if zeros:
-        counts[distinct.searchsorted(0.0)] = zeros
-    return distinct, counts / len(values)
+    is_edge = np.ones(len(ordered) + 1, bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_edge[1:-1])
+    edges = np.flatnonzero(is_edge)
+    distinct, counts = ordered[edges[:-1]], np.subtract(edges[1:], edges[:-1], dtype=float)
+    if unsorted:
+        counts[distinct.searchsorted(0.0)] += unsorted
+    counts /= len(values)
+    return distinct, counts
 
 
 class DiscreteLaw(Distribution):
