@@ -140,3 +140,11 @@ def test_a_pool_has_no_net_occurrence_curve():
     assert result.figure("sd") == approx(np.sqrt(50 / 4))
     assert np.isnan(result.figure("oep", level=0.99))
     assert any("catastrophes of its own" in warning for warning in result.warnings)
+
+
+def test_one_part_of_the_sd_alone_draws_a_warning():
+    frame = made_up(3)
+    unknown = frame.rename(columns={"StdDevC": "Systemic"})
+    assert not rp.read_events(frame).table.reading.warnings
+    (warning,) = rp.read_events(unknown).table.reading.warnings
+    assert "only the independent SD, StdDevI, was found" in warning

@@ -21,7 +21,7 @@ _SD = "(loss)?(sd|std|stdev|stddev|sdev|sigma|standarddev|standarddeviation)(los
 _KINDS = {
     "whole": "(total)?",
     "independent": "(i|ind|indep|independent)",
-    "correlated": "(c|cor|corr|correlated)",
+    "correlated": "(c|cor|corr|correl|correlated)",
 }
 # Printed figures are rounded, so an SD or a mean may pass its bound by this share.
 _ROUNDING = 1e-4
@@ -122,6 +122,12 @@ def _uncertainty(rows: Selection, event: Array) -> tuple[Array, Array] | None:
         f"each event's loss is a beta up to {maximum_column}, "
         f"with an SD of {' + '.join(columns.values())}"
     )
+    if len(columns) == 1 and "whole" not in columns:
+        ((kind, name),) = columns.items()
+        rows.warn(
+            f"only the {kind} SD, {name}, was found. If the table has the other part too, the "
+            "tail is understated; name the two StdDevI and StdDevC."
+        )
     if "whole" in parts and np.bincount(event, row_sd > 0).max() > 1:
         rows.note("the SDs of an event's rows are added, as if its parts moved together")
     independent = parts.get("independent", np.zeros(len(event)))
