@@ -2,7 +2,7 @@
 
 Both sides start from one CSV file, and their answers are compared before they are timed. The
 model has only the keys that a user must give, so riskproof also checks every cell and looks for
-repeated events. There are two jobs:
+repeated events. From version 3.1 pandas too reads on every core. There are two jobs:
 
 - Each year's loss net of the three layers: a read, a clip and a groupby.
 - A whole run. pandas adds the run's main figures: mean, SD, EAD ratio, VaR and TVaR of each view,

@@ -274,3 +274,13 @@ def test_bad_input_is_placed(cli, tmp_path, rows, keys, message):
     outcome = cli("run", model)
     assert outcome.status == 2
     assert message in " ".join(outcome.err.split())
+
+
+@pytest.mark.parametrize("quiet", [0, 1, 20, 70, 99])
+def test_the_law_of_the_years_however_many_have_no_loss(quiet):
+    losses = np.random.default_rng(quiet).integers(1, 30, 100 - quiet)
+    frame = pd.DataFrame({"Year": np.arange(quiet, 100) + 1, "Event": 1, "Loss": losses})
+    coverage = rp.Coverage(name="wind", events=rp.read_events(frame, years=100))
+    law = rp.distribution(coverage).curve()
+    values, counts = np.unique([*losses, *[0] * quiet], return_counts=True)
+    assert law.values == approx(values) and law.chances == approx(counts / 100)
