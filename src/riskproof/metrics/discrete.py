@@ -21,7 +21,7 @@ def _sums_from_top(parts: Array) -> Array:
 def _shares(values: Array) -> tuple[Array, Array]:
     """The distinct values, and the share of each. Loss-free years, often most, need no sorting."""
     has_loss = values != 0
-    unsorted = len(values) - np.count_nonzero(has_loss) - 1
+    unsorted = len(values) - int(np.count_nonzero(has_loss)) - 1
     if unsorted > len(values) / 4:
         # One loss-free year stands for them all.
         has_loss[has_loss.argmin()] = True
