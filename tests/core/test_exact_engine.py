@@ -194,3 +194,23 @@ def test_a_joint_law_is_simulated_or_refused_but_never_assumed():
     assert any("joint law" in note for note in result.notes)
     with pytest.raises(rp.InputError, match="no exact route"):
         rp.run(model, engine="exact")
+
+
+def test_variance_of_a_heavy_tailed_sum_above_a_deductible():
+    claim = stats.lomax(2.5, scale=10)
+    book = rp.Coverage(
+        name="book", frequency=rp.FixedCount(count=2), severity=rp.Lomax(alpha=2.5, scale=10),
+        aggregate_deductible=15,
+    )  # fmt: skip
+
+    def below(power):
+        """E[(15 - S)+ ^ power], which with the moments of S gives those of (S - 15)+."""
+        return integrate.dblquad(
+            lambda y, x: (15 - x - y) ** power * claim.pdf(x) * claim.pdf(y),
+            *(0, 15, 0, lambda x: 15 - x),
+            epsabs=1e-7,
+        )[0]
+
+    centre = 2 * claim.mean() - 15
+    variance = 2 * claim.var() + centre**2 - below(2) - (centre + below(1)) ** 2
+    assert covers(rp.sd(rp.distribution(book)), math.sqrt(variance))

@@ -12,6 +12,7 @@ from riskproof.terms.piecewise import IDENTITY, Piecewise
 
 # Layers this thin beside their height would be lost in rounding as differences of areas.
 _SLIVER = 1e-7
+_POWER_TAIL = 5
 
 
 class Crossing(NamedTuple):
@@ -158,7 +159,23 @@ class Transformed(Distribution):
     def variance(self) -> Value:
         if self.function.proportion:
             return self.function.proportion**2 * self.inner.variance
+        heavy = np.all((self.tail_index > 2) & (self.tail_index < _POWER_TAIL))
+        if heavy and not self.is_closed and not any(self.function.jumps()):
+            return self._variance_from_below()
         return super().variance
+
+    def _variance_from_below(self) -> Value:
+        """From the inner variance, and its law only up to the last corner: no grid holds this tail.
+
+        Past that corner the function is a line, so f(X) is f(min(X, corner)) + slope x excess.
+        """
+        corner, _, height, slope = self.function.pieces[-1]
+        capped = self.inner.transformed(Piecewise.layer(0.0, corner))
+        below = capped.transformed(self.function)
+        excess = self.inner.mean - capped.mean
+        spread = self.inner.variance - capped.variance - 2 * (corner - capped.mean) * excess
+        covariance = (height - below.mean) * excess
+        return np.maximum(below.variance + slope**2 * spread + 2 * slope * covariance, 0.0)
 
     @cached_property
     def typical(self) -> float:
