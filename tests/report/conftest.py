@@ -52,7 +52,7 @@ class Page(HTMLParser):
 def without_studies(monkeypatch):
     """Spares a test the seconds that the cross-check and the sensitivity study take."""
     for study in ("cross_check", "sensitivity_findings"):
-        monkeypatch.setattr(sections, study, lambda _: Findings())
+        monkeypatch.setattr(sections, study, lambda *_, **__: Findings())
 
 
 @pytest.fixture

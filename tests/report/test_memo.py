@@ -1,6 +1,7 @@
 """What the HTML report says."""
 
 import hashlib
+import itertools
 import os
 import re
 import time
@@ -231,13 +232,20 @@ def test_data_is_hashed_only_as_the_run_read_it(page_of, tmp_path):
     ).rows
 
 
+def test_a_slow_machine_writes_the_same_report(page_of, monkeypatch):
+    result = rp.run(EXAMPLES / "binomial.toml")
+    quick = page_of(result)
+    hours = itertools.count(step=3600.0)
+    monkeypatch.setattr(time, "monotonic", lambda: next(hours))
+    slow = page_of(result)
+    assert slow.sections["sensitivity"] == quick.sections["sensitivity"]
+    assert slow.plots == quick.plots and not slow.omissions
+
+
 @pytest.mark.usefixtures("without_studies")
-def test_plots_stop_when_their_time_is_spent(page_of, monkeypatch):
-    monkeypatch.setattr(pictures, "PLOTTING_SECONDS", 0)
-    page = page_of(run())
-    assert page.plots == []
-    assert "to keep this report quick" in page.sections["tests"]
-    assert "Is risk distributed?" in page.sections["conclusions"]
+def test_a_cedant_that_keeps_nothing_has_no_risk_to_distribute(page_of):
+    page = page_of(rp.run(EXAMPLES / "stable_quota_share.toml"))
+    assert "no loss is retained" in page.sections["conclusions"]
 
 
 @pytest.mark.parametrize("name", ["missing/report.html", "report.pdf", "folder.html"])

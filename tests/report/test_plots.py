@@ -81,6 +81,11 @@ def test_exceedance_curves_are_gross_and_net():
         assert y[seen] == pytest.approx(scipy.stats.lognorm(0.5, scale=share * np.e**3).sf(x[seen]))
 
 
+def test_gain_of_a_remote_layer_reaches_its_limit():
+    loss, gain = line(rp.plot(CAT_LAYER, "gain").axes[0], "Gain")[-1]
+    assert (loss, gain) == pytest.approx((250e6, 10e6 - 250e6 / 1.04))
+
+
 def test_gain_with_break_even_and_the_ten_ten_point():
     paid_later = rp.Payments(times=[1], shares=[1])
     treaty = rp.QuotaShare(name="all", premium=200, interest=0.25, loss_payments=paid_later)

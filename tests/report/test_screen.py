@@ -10,6 +10,7 @@ from places import EXAMPLES
 from rich.cells import cell_len
 
 import riskproof as rp
+from riskproof.report.columns import side_by_side
 from riskproof.studies.findings import Figure
 from riskproof.studies.table import Table, formatted
 
@@ -43,6 +44,15 @@ def test_a_wide_table_is_split_and_keeps_every_value():
     assert all(f"{value:,}" in text for value in values)
 
 
+def test_a_split_table_leaves_no_column_on_its_own():
+    table = Table.of("", "", dict.fromkeys("abcdefgh", "count"), [[123_456_789] * 8])
+    assert [len(part.columns) for part in side_by_side(table, 84)] == [5, 4]
+
+
+def test_a_coverages_net_cost_is_shown_once():
+    assert repr(rp.run(EXAMPLES / "storm_tower.toml")).count("1,982,979") == 1
+
+
 def test_a_hundred_coverages_show_the_total_and_the_largest():
     result = rp.run(rp.Model(coverages=[certain(f"line {n}", n) for n in range(1, 101)]))
     text = repr(result)
@@ -63,7 +73,7 @@ def test_predictive_figures_stand_beside_process_ones():
         for basis, value, error in (("process", 0.0004, 1e-7), ("predictive", 0.013, 0.0005))
     )
     row = repr(rp.Result(figures)).splitlines()[-1]
-    assert row.split() == ["ERD", "0.0400%", "1e-05%", "1.3000%", "0.05%", "FFT"]
+    assert row.split() == ["ERD", "0.0400%", "<0.0001%", "1.3000%", "0.05%", "FFT"]
 
 
 @pytest.mark.parametrize(

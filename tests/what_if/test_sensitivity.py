@@ -6,9 +6,12 @@ from scipy import optimize, stats
 
 import riskproof as rp
 from riskproof.api.running import analysed
+from riskproof.metrics.of_loss import MEAN
 from riskproof.report.plots.sensitivity import sensitivity_plot
 from riskproof.report.plots.style import as_svg
 from riskproof.studies.sensitivity import sensitivity_findings
+from riskproof.studies.what_if.variations import ROUGH, Variations
+from riskproof.terms.views import View
 
 
 def rows(result, key):
@@ -78,9 +81,23 @@ def test_severity_interest_and_payment_speed():
 
 def test_a_report_says_what_it_had_no_time_for():
     with analysed(claims(5), {}) as analysis:
-        findings = sensitivity_findings(analysis, seconds=-1)
+        findings = sensitivity_findings(analysis, most_work=-1)
     assert findings.exhibits == ()
     assert "Not searched" in findings.notes[0]
+
+
+def test_notes_name_an_assumption_as_its_row_does():
+    notes = rp.sensitivity(EXAMPLES / "florida.toml").notes
+    assert 'CV x does not apply to "hurricane".' in notes
+
+
+def test_a_rough_point_keeps_the_spread_of_the_posterior():
+    # The ceded mean is 6000 x 10,000 x the rate, whose posterior is gamma with a mean of 5%.
+    with analysed(EXAMPLES / "thin_experience.toml", {}) as analysis:
+        rough = Variations(analysis).analysis({}, ROUGH)
+        mean = rough.measure(View("qs", "ceded"), MEAN, "predictive")
+    unstratified = 3e6 / math.sqrt(37 * ROUGH.draws)
+    assert abs(mean - 3e6) < 3 * mean.error < unstratified
 
 
 def test_a_figure_with_no_value_has_no_verdict_to_turn():

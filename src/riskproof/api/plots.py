@@ -73,7 +73,7 @@ def _study(analysis: Analysis, kind: str, subject: str | None, view: str | None)
     from riskproof.studies.sensitivity import sensitivity_findings
 
     if kind == "sensitivity":
-        return sensitivity_findings(analysis, seconds=float("inf"))
+        return sensitivity_findings(analysis)
     whole = subject is view is None
     return cross_check(analysis, None if whole else [chosen_view(analysis, subject or TOTAL, view)])
 

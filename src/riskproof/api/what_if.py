@@ -119,5 +119,5 @@ def sensitivity(model: ModelLike, **options: Unpack[Options]) -> Result:
     from riskproof.studies.sensitivity import sensitivity_findings
 
     with _varying(model, options) as variations:
-        findings = sensitivity_findings(variations.base, seconds=float("inf"))
+        findings = sensitivity_findings(variations.base)
         return Result._of(findings, variations.model.title, variations.base)

@@ -38,7 +38,7 @@ def fit(
     seed: options.Seed = None,
     posterior: options.PosteriorFile = None,
 ) -> None:
-    """Fit a model's parameters to its experience, and check the fit."""
+    """Fit parameters to experience, and check the fit."""
     from riskproof.api import fitting
     from riskproof.bayes.candidates import chosen_families
 

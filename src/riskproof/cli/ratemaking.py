@@ -14,7 +14,7 @@ def ratemaking(
     seed: options.Seed = None,
     posterior: options.PosteriorFile = None,
 ) -> None:
-    """Print just the rating, funding, pro forma and indication exhibits."""
+    """Print just the rating, funding and indication exhibits."""
     with progress_bar() as progress:
         result = api.ratemaking(
             model, engine=engine.value, accuracy=accuracy, years=years, seed=seed,

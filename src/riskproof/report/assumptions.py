@@ -172,7 +172,7 @@ def _dependence_words(model: Model, dependence: Dependence) -> str:
 def coverage_table(model: Model) -> Table:
     notes = [_dependence_words(model, dependence) for dependence in model.dependences]
     if len(model.coverages) > 1:
-        shared = any(coverage.events for coverage in model.coverages)
+        shared = sum(bool(coverage.events) for coverage in model.coverages) > 1
         notes += ["Coverages that read one table share its events."] * shared
         notes.append(f"Coverages are {'otherwise ' * bool(notes)}taken as independent.")
     if model.assets is not None:

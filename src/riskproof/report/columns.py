@@ -25,15 +25,23 @@ def widths(table: Table) -> tuple[list[int], list[int]]:
     return least, full
 
 
+def _filled(least: Sequence[int], leading: list[int], width: int) -> list[list[int]]:
+    parts = [[*leading]]
+    for at in range(len(leading), len(least)):
+        if parts[-1] != leading and sum(least[c] + 1 for c in [*parts[-1], at]) > width + 1:
+            parts.append([*leading])
+        parts[-1].append(at)
+    return parts
+
+
 def side_by_side(table: Table, width: int) -> Iterator[Table]:
     """The table, in several parts where it is too wide. The columns that name a row lead each."""
     least, count = widths(table)[0], len(table.columns)
     leading = [0, 1] if count > 2 and not (table.is_numeric(0) or table.is_numeric(1)) else [0]
-    parts = [[*leading]]
-    for at in range(len(leading), count):
-        if parts[-1] != leading and sum(least[c] + 1 for c in [*parts[-1], at]) > width + 1:
-            parts.append([*leading])
-        parts[-1].append(at)
+    parts = _filled(least, leading, width)
+    # The narrowest parts that are no more in number, so that no column is left on its own.
+    while width and 1 < len(parts) == len(narrower := _filled(least, leading, width)):
+        parts, width = narrower, width - 1
     for part in parts:
         rows = tuple(tuple(row[at] for at in part) for row in table.rows)
         yield replace(table, columns=tuple(table.columns[at] for at in part), rows=rows)

@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from riskproof.errors import InputError
 from riskproof.report.destination import check_writable
 from riskproof.report.plain import inert, printable
 from riskproof.studies.findings import Figure
@@ -50,4 +51,6 @@ WRITERS: dict[str, Writer] = {".html": _html, ".xlsx": _xlsx, ".csv": _csv, ".js
 
 def writer_for(path: str | PathLike[str]) -> Writer:
     """The writer for a path's suffix. Refuses a path that cannot be written."""
+    if Path(path).suffix.lower() == ".pdf":
+        raise InputError(f"{path}: for a PDF, write the report as .html and print it in a browser")
     return WRITERS[check_writable(path, WRITERS).suffix.lower()]

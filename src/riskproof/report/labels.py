@@ -3,7 +3,7 @@
 from riskproof.metrics.metric import CLOSED_FORM, ENUMERATION, FFT, SIMULATION
 from riskproof.studies.figures import WITHOUT_PROFIT_COMMISSION
 from riskproof.studies.findings import Figure
-from riskproof.studies.table import Cell, Style
+from riskproof.studies.table import Cell, Style, error_beside
 
 # How each figure of a treaty or a coverage is named and shown, in the order of showing.
 LABELS: dict[str, tuple[str, Style]] = {
@@ -23,7 +23,7 @@ LABELS: dict[str, tuple[str, Style]] = {
     "ten_ten_probability": ("Chance of a 10% loss", "percent"),
     "ten_ten_probability" + WITHOUT_PROFIT_COMMISSION: ("10% loss, no profit comm.", "percent"),
     "loss_probability": ("Chance of a loss", "percent"),
-    "loss_severity": ("Mean loss, if any", "amount"),
+    "loss_severity": ("Mean deficit, if any", "amount"),
     "expected_premium": ("Expected premium", "amount"),
     "expected_commission": ("Expected commission", "amount"),
     "expected_gain": ("Expected gain, PV", "amount"),
@@ -68,7 +68,6 @@ def value_cell(figure: Figure | None) -> Cell:
 
 
 def error_cell(figure: Figure | None) -> Cell:
-    """The error, in the units that the value is shown in."""
     if figure is None or figure.error is None:
         return Cell("")
-    return Cell(figure.error, "percent_error" if value_cell(figure).style == "percent" else "error")
+    return error_beside(figure.error, value_cell(figure).style)

@@ -15,7 +15,7 @@ def _list(heading: str, items: Iterable[str]) -> str:
 
 
 def findings_html(title: str, findings: Findings) -> str:
-    summary = Summary(findings.figures, brief=True)
+    summary = Summary(findings, brief=True)
     parts = [
         f"<h3>{escape(title)}</h3>" if title else "",
         _list("Verdicts", (verdict.sentence for verdict in findings.verdicts)),

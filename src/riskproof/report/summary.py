@@ -15,7 +15,7 @@ from riskproof.report.labels import (
     value_cell,
 )
 from riskproof.studies.challenges import listed
-from riskproof.studies.findings import PREDICTIVE, PROCESS, Figure
+from riskproof.studies.findings import PREDICTIVE, PROCESS, Figure, Findings
 from riskproof.studies.table import Cell, Style, Table
 from riskproof.terms.views import CEDED, GROSS, NET, POOL
 
@@ -37,7 +37,9 @@ Key = tuple[str, str]
 class Summary:
     """`brief` is for a screen: fewer columns, short engine names, and the largest coverages."""
 
-    def __init__(self, figures: Sequence[Figure], brief: bool = False) -> None:
+    def __init__(self, findings: Findings, brief: bool = False) -> None:
+        figures = findings.figures
+        self._exhibits = {table.key for table in findings.exhibits}
         self._engine_names = SHORT_ENGINE_NAMES if brief else ENGINE_NAMES
         means = {
             f.subject: float("inf") if f.value is None else f.value
@@ -82,7 +84,11 @@ class Summary:
         order = {metric: at for at, metric in enumerate(LABELS)}
         # With one coverage, or one treaty, its net cost would only repeat another.
         costs = {f.subject for f in self._figures if f.metric == "net_cost"}
-        repeated = set() if len(costs) > 3 else costs - set(self._treaties)
+        # An exhibit may list the coverages' net costs, though only at fixed parameters.
+        exhibited = "treaty_net_cost" in self._exhibits and all(
+            f.basis == PROCESS for f in self._figures
+        )
+        repeated = costs - set(self._treaties) if exhibited or len(costs) <= 3 else set()
         return sorted(
             (
                 f

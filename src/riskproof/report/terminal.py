@@ -68,7 +68,7 @@ def findings_parts(title: str, findings: Findings) -> Iterator[RenderableType]:
         for word, style in _COLOURS.items():
             sentence.highlight_regex(rf"(?<=: ){word}(?=\. )", style)
         yield Padding(sentence, (int(leads), 0, 0, 0 if leads else 2), expand=False)
-    summary = Summary(findings.figures, brief=True)
+    summary = Summary(findings, brief=True)
     for table in (*summary.tables(), *findings.exhibits):
         yield from table_parts(table)
     yield from list_parts("Warnings", findings.warnings)

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from riskproof.metrics.metric import Estimate
 from riskproof.report.destination import replacing
+from riskproof.report.labels import ENGINE_NAMES
 from riskproof.report.plain import inert
 from riskproof.studies.findings import Figure, Findings, Verdict
-from riskproof.studies.table import Cell, Style, Table, formatted
+from riskproof.studies.table import Cell, Style, Table, error_beside, formatted
 from riskproof.studies.verdicts import Test, outcome
 from riskproof.studies.what_if.inputs import Input
 
@@ -132,11 +133,11 @@ class Solution(_Shown):
     def _findings(self) -> Findings:
         one, now = self._solved.input, self._solved.now
         rows = [
-            (end, one.written(e.value), _error(one, e.error), figure, figure.engine, e.beyond)
+            (end, one.written(e.value), error_beside(e.error, one.style), e.test.figure,
+             ENGINE_NAMES[e.test.figure.engine], e.beyond)
             for edges in self._solved.ranges
             for end, e in zip(("from", "to"), edges, strict=True)
-            for figure in [e.test.figure]
-        ]
+        ]  # fmt: skip
         columns: dict[str, Style] = {
             "Passes": "text", "Value": "amount", "Error": "error", _heading(now): now.style,
             "Engine": "text", "Beyond it": "text",
@@ -148,11 +149,6 @@ class Solution(_Shown):
             Verdict(now.subject, "now", now.passed, self._standing),
         )
         return Findings(verdicts=verdicts, exhibits=(table,) if rows else (), notes=self.notes)
-
-
-def _error(one: Input, error: float) -> str:
-    percent = one.style == "percent" and error
-    return f"{100 * error:.2g}%" if percent else formatted(error, "error")
 
 
 @dataclass(frozen=True, repr=False)
@@ -204,12 +200,13 @@ def _along_one(swept: "Swept") -> Iterator[Table]:
         first = next(iter(tests.values()))
         columns: dict[str, Style] = {
             one.name: "amount", _heading(first): first.style, "Error": "error",
-            "Line": first.style, "Verdict": "text", "Engine": "text",
+            "Threshold": first.style, "Verdict": "text", "Engine": "text",
         }  # fmt: skip
         places = 2 if first.style == "percent" else None
         rows = (
-            (one.written(value), t.figure, t.figure.error, Cell(t.line, t.style, places),
-             outcome(t.passed).lower(), t.figure.engine)
+            (one.written(value), t.figure, error_beside(t.figure.error, t.style),
+             Cell(t.line, t.style, places), outcome(t.passed).lower(),
+             ENGINE_NAMES[t.figure.engine])
             for (value,), t in tests.items()
         )  # fmt: skip
         yield Table.of(f"sweep:{question.test}", first.heading, columns, rows)
@@ -228,8 +225,8 @@ def _across_two(swept: "Swept") -> Iterator[Table]:
             for row in row_values
         )
         figures = [test.figure for test in tests.values() if not math.isnan(test.figure)]
-        engines = ", ".join(dict.fromkeys(figure.engine for figure in figures)) or "none"
-        error = formatted(max((figure.error for figure in figures), default=0.0), "error")
+        engines = ", ".join(dict.fromkeys(ENGINE_NAMES[f.engine] for f in figures)) or "none"
+        error = error_beside(max((figure.error for figure in figures), default=0.0), first.style)
         title = f"{first.heading}: the {first.figure_name}, with {across.name} across"
         note = f"* passes; ? undecided. Engines: {engines}. The largest error is {error}."
         yield Table(f"sweep:{question.test}", title, columns, rows, (note,))

@@ -43,7 +43,7 @@ def workbook_bytes(result: "Result") -> bytes:
 
 
 def _sheets(result: "Result") -> Iterator[tuple[str, list[Table]]]:
-    analysis, summary = result._analysis, Summary(result.figures)
+    analysis, summary = result._analysis, Summary(result)
     yield "Conclusions", [
         _lines(result.title or "Conclusions", [verdict.sentence for verdict in result.verdicts]),
         _lines("Warnings", result.warnings),

@@ -1,7 +1,6 @@
 """How far each assumption must move, alone, to turn a verdict."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -16,8 +15,8 @@ from riskproof.studies.what_if.inputs import Input
 from riskproof.studies.what_if.search import Curve, Point
 from riskproof.studies.what_if.variations import ROUGH, Question, Variations
 
-# A report stops starting new searches after this long, and says which it left out.
-REPORT_SECONDS = 20.0
+# A report stops starting new searches after this much work, and says which it left out.
+REPORT_WORK = 1500.0
 COLUMNS = ("Assumption", "Now", "Turns below", "Turns above", "Error", "Tried from", "Tried to")
 
 _MULTIPLES = (0.1, 0.3, 0.7, 1.4, 3.0, 10.0)
@@ -59,37 +58,37 @@ class Softness:
     up: Reach
 
 
-def sensitivity_findings(analysis: Analysis, seconds: float = REPORT_SECONDS) -> Findings:
+def sensitivity_findings(analysis: Analysis, most_work: float = math.inf) -> Findings:
     """An exhibit for each decided verdict, with a key such as `sensitivity:erd:qs`."""
     if not analysis.model.coverages or (analysis.posterior and analysis.posterior.problems):
         return Findings()
-    return sensitivity_exhibits(*softnesses(analysis, seconds))
+    return _exhibits(*_softnesses(analysis, most_work))
 
 
-def softnesses(analysis: Analysis, seconds: float = math.inf) -> tuple[list[Softness], list[str]]:
+def _softnesses(analysis: Analysis, most_work: float) -> tuple[list[Softness], list[str]]:
     """Each search's outcome, and notes on them."""
-    variations, deadline = Variations(analysis), time.monotonic() + seconds
-    tests = tests_alone(analysis)
+    variations, tests = Variations(analysis), tests_alone(analysis)
     notes = [
         f"{t.heading} has no verdict to turn. {t.evidence()}" for t in tests if t.passed is None
     ]
     found: list[Softness] = []
-    searched, left = [], []
+    searched: dict[Input, str] = {}
+    left = []
     for one, label in _assumptions(variations):
         moved = [t for t in tests if t.passed is not None and _can_move(one, t)]
-        if moved and time.monotonic() > deadline:
-            left.append(one.name)
+        if moved and variations.work > most_work:
+            left.append(label)
         elif moved:
             found += _searched(variations, one, label, moved)
-            searched.append(one)
+            searched[one] = label
     if left:
         notes.append(
-            f"Not searched, to keep the report quick: {', '.join(left)}. "
-            "`riskproof sensitivity` searches them all."
+            f"Not searched, to keep the report quick: {', '.join(dict.fromkeys(left))}. "
+            "The command riskproof sensitivity searches them all."
         )
     order = [(test.name, test.subject) for test in tests]
     found.sort(key=lambda softness: order.index((softness.test.name, softness.test.subject)))
-    return found, [*notes, *(variations.notes(searched) if found else ())]
+    return found, [*notes, *(variations.notes(list(searched), searched) if found else ())]
 
 
 def _assumptions(variations: Variations) -> Iterator[tuple[Input, str]]:
@@ -137,7 +136,7 @@ def _reach(curve: Curve, start: Point, values: Sequence[float]) -> Reach:
     return Reach(held.value)
 
 
-def sensitivity_exhibits(found: Sequence[Softness], notes: Sequence[str]) -> Findings:
+def _exhibits(found: Sequence[Softness], notes: Sequence[str]) -> Findings:
     tables = []
     for name, subject in dict.fromkeys((s.test.name, s.test.subject) for s in found):
         own = [s for s in found if (s.test.name, s.test.subject) == (name, subject)]
@@ -148,7 +147,8 @@ def sensitivity_exhibits(found: Sequence[Softness], notes: Sequence[str]) -> Fin
         tables.append(Table(key, title, COLUMNS, tuple(map(_row, own)), (stands,)))
     reading = (
         "Sensitivity moves one assumption at a time, across all coverages; x marks a multiple of "
-        "the model's own. A dash means that the verdict held at each value tried on that side."
+        "the model's own. A dash means that the verdict held at each value tried on that side. "
+        "A range leaves out values at which the test could not be decided."
     )
     return Findings(notes=(*([reading] if tables else ()), *notes), exhibits=tuple(tables))
 

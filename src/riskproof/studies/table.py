@@ -10,14 +10,18 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # amount: 1,234,567 or 12.3457; percent: 12.3457%; factor: 1.2346; count: 1,234; error: 3.1e-08;
-# percent_error: 0.00031%
+# percent_error: 0.00031%, or <0.0001% where it is past the places that a percentage shows
 Style = Literal["text", "amount", "percent", "factor", "count", "error", "percent_error"]
+PERCENT_PLACES = 4
 # The HTML classes that stop a notebook from reading a name such as $x^$ as mathematics.
 NOT_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
 
 
 def formatted(value: float | str | None, style: Style = "amount", places: int | None = None) -> str:
-    """A value for people to read. `places` overrides the style's decimal places."""
+    """A value for people to read. `places` overrides the style's decimal places.
+
+    An error too small to show in `places` is given as a bound.
+    """
     if isinstance(value, str):
         return value
     if value is None or math.isnan(value):
@@ -25,8 +29,10 @@ def formatted(value: float | str | None, style: Style = "amount", places: int | 
     if math.isinf(value):
         return "infinite"
     if style == "percent_error":
-        return formatted(100 * value, "error") + "%" if value else "0"
+        return formatted(100 * value, "error", PERCENT_PLACES) + "%" if value else "0"
     if style == "error":
+        if places and 0 < value < 10**-places:
+            return f"<{10**-places:.{places}f}"
         return f"{value:.2g}" if not 99 <= value < 1e9 else f"{float(f'{value:.2g}'):,.0f}"
     if places is None:
         places = decimal_places(value, style)
@@ -38,7 +44,7 @@ def formatted(value: float | str | None, style: Style = "amount", places: int | 
 def decimal_places(value: float, style: Style) -> int | None:
     """How many a style shows of a value, or None where it takes an exponent."""
     if style == "percent":
-        return 4
+        return PERCENT_PLACES
     if value and not 1e-4 <= abs(value) < 1e15:
         return None
     if style == "amount" and float(f"{value:.12g}").is_integer():
@@ -69,6 +75,11 @@ class Cell:
         if self.value is None or isinstance(self.value, str):
             return self.value
         return float(self.value) if math.isfinite(self.value) else None
+
+
+def error_beside(error: float, style: Style) -> Cell:
+    """An error, in the units of a value that is shown in this style."""
+    return Cell(error, "percent_error") if style == "percent" else Cell(error, "error", 4)
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 
+from riskproof.model.consistency import TOTAL
 from riskproof.model.model import Model
 from riskproof.model.treaties import Excess, QuotaShare, Reinsurance
 from riskproof.report.assumptions import in_words, percent
 from riskproof.report.memo.blocks import Block, Conclusion
 from riskproof.studies.figures import tested_treaties
-from riskproof.studies.findings import Findings, Verdict
+from riskproof.studies.findings import Figures, Findings, Verdict
 from riskproof.studies.table import Table
 from riskproof.studies.verdicts import loss_sensitive_terms, outcome, risk_limiting_terms
+from riskproof.terms.views import NET
 
 _ANSWERS = {
     "risk_distribution": {
@@ -44,8 +46,7 @@ def conclusions(findings: Findings) -> Iterator[Conclusion]:
     transfers = {v.subject for v in findings.verdicts if v.test == "risk_transfer"}
     for verdict in findings.verdicts:
         if verdict.test == "risk_distribution":
-            answer = _ANSWERS[verdict.test][verdict.passed]
-            yield Conclusion("Is risk distributed?", verdict.passed, answer, _evidence(verdict))
+            yield _distribution(verdict, Figures(findings.figures))
         elif verdict.test == "risk_transfer":
             yield _transfer(verdict, _tests_of(findings, verdict.subject))
         elif verdict.test == "engines_agree":
@@ -54,6 +55,13 @@ def conclusions(findings: Findings) -> Iterator[Conclusion]:
         elif not (verdict.test in _OTHER_TESTS and verdict.subject in transfers):
             heading = verdict.sentence.rpartition(f": {outcome(verdict.passed)}. ")[0]
             yield Conclusion(heading or verdict.subject, verdict.passed, _evidence(verdict), "")
+
+
+def _distribution(verdict: Verdict, figures: Figures) -> Conclusion:
+    answer, net = _ANSWERS[verdict.test][verdict.passed], figures.get(TOTAL, NET, "mean")
+    if verdict.passed is None and net and net.value == 0:
+        answer = "The question does not arise, since no loss is retained."
+    return Conclusion("Is risk distributed?", verdict.passed, answer, _evidence(verdict))
 
 
 def _transfer(verdict: Verdict, tests: dict[str, Verdict]) -> Conclusion:

@@ -26,6 +26,11 @@ _MEASURES = {
         "of risk distribution holds the total net ratio below its threshold, at fixed parameters.",
         _EAD_PAPER,
     ),
+    "ead_reduction": (
+        "A coverage's EAD reduction is how far its EAD ratio falls short of a single unit's, in "
+        "proportion: what it gains from the number of its units.",
+        _EAD_PAPER,
+    ),
     "var": (
         "VaR is the least loss that is not exceeded with the stated probability. TVaR is the mean "
         "loss in the remaining share of years, the worst ones.",
@@ -35,7 +40,8 @@ _MEASURES = {
         "The reinsurer's gain is the present value of premium, less commissions and ceded loss. "
         "Brokerage, the reinsurer's expenses and tax are left out. The expected reinsurer deficit "
         "(ERD) is its average loss, counting a gain as zero, over the present value of expected "
-        "gross premium. The risk coverage ratio is the expected gain over that average loss.",
+        "gross premium. The ERD per scenario divides each year's deficit by that year's own "
+        "premium instead. The risk coverage ratio is the expected gain over the average deficit.",
         _TRANSFER_PAPER,
     ),
     "ten_ten_probability": (

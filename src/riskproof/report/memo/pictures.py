@@ -1,6 +1,5 @@
 """The memo's plots, each with its caption."""
 
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -26,9 +25,11 @@ from riskproof.terms.views import CEDED, GROSS, NET, View
 
 # Only this many treaties are plotted.
 PLOTTED_TREATIES = 8
-# Once plots have taken this long, no more are begun.
-PLOTTING_SECONDS = 60.0
 _FROM_PYTHON = "From Python, riskproof.plot draws it."
+
+
+def _picture(name: str, draw: Callable[[], Figure], caption: str) -> Picture | Omission:
+    return attempt(f"The plot of {name}", lambda: Picture(as_svg(draw()), caption))
 
 
 class Pictures:
@@ -36,22 +37,13 @@ class Pictures:
 
     def __init__(self, analysis: Analysis | None) -> None:
         self._analysis = analysis if analysis and analysis.model.coverages else None
-        self._spent = 0.0
-
-    def picture(self, name: str, draw: Callable[[], Figure], caption: str) -> Picture | Omission:
-        name, start = f"The plot of {name}", time.monotonic()
-        if self._spent >= PLOTTING_SECONDS:
-            return Omission(f"{name} is left out, to keep this report quick. {_FROM_PYTHON}")
-        found = attempt(name, lambda: Picture(as_svg(draw()), caption))
-        self._spent += time.monotonic() - start
-        return found
 
     def loss(self, figures: Figures) -> Iterator[Block]:
         """Of the net loss, or of the gross where none is retained."""
         if analysis := self._analysis:
             net = figures.get(TOTAL, NET, "mean")
             side = GROSS if net and net.value == 0 else NET
-            yield self.picture(
+            yield _picture(
                 "the annual loss",
                 partial(loss_plot, analysis, View(TOTAL, side)),
                 f"A year's {side} loss. Orange marks the years that are worse than the mean; "
@@ -61,7 +53,7 @@ class Pictures:
     def exposure(self) -> Iterator[Block]:
         if (analysis := self._analysis) and (scaling := exposure_input(analysis)):
             names = listed([f'"{name}"' for name in scaling.unmoved])
-            yield self.picture(
+            yield _picture(
                 "the EAD ratio against exposure",
                 partial(exposure_plot, analysis),
                 "The net EAD ratio of a larger or smaller book of the same kind. Limits and treaty "
@@ -69,7 +61,7 @@ class Pictures:
             )
 
     def sensitivity(self, table: Table) -> Block:
-        return self.picture(
+        return _picture(
             "the sensitivities",
             partial(sensitivity_plot, Findings(exhibits=(table,))),
             "How far each assumption can move, alone, before the verdict turns.",
@@ -77,7 +69,7 @@ class Pictures:
 
     def sample(self, findings: Findings) -> Iterator[Block]:
         if findings.run.get("check", {}).get("curve"):
-            yield self.picture(
+            yield _picture(
                 "the sample",
                 partial(sample_plot, findings),
                 "Simulated years against the exact law. On the right, a correct sample stays "
@@ -88,7 +80,7 @@ class Pictures:
         if analysis := self._analysis:
             both = ", before and after reinsurance" if analysis.model.treaties else ""
             fixed = ", with parameters at their posterior means" if analysis.posterior else ""
-            yield self.picture(
+            yield _picture(
                 "exceedance",
                 partial(exceedance_plot, analysis, View(TOTAL, GROSS)),
                 f"The chance that the year's total loss exceeds each amount{both}{fixed}.",
@@ -100,7 +92,7 @@ class Pictures:
             if treaty.name == name and at >= PLOTTED_TREATIES:
                 yield Omission(f"Only {PLOTTED_TREATIES} treaties are plotted. {_FROM_PYTHON}")
             elif treaty.name == name and self._analysis:
-                yield self.picture(
+                yield _picture(
                     "the reinsurer's gain",
                     partial(gain_plot, self._analysis, treaty),
                     "What the reinsurer makes at each ceded loss, and how likely that loss is to "
@@ -112,7 +104,7 @@ class Pictures:
         if (analysis := self._analysis) and analysis.posterior:
             treaties = tested_treaties(analysis.model)[:PLOTTED_TREATIES]
             for view in [View(treaty.name, CEDED) for treaty in treaties] or [View(TOTAL, NET)]:
-                yield self.picture(
+                yield _picture(
                     "the posterior",
                     partial(posterior_plot, analysis, view),
                     "What the tested ratio would be if each posterior draw were the truth.",

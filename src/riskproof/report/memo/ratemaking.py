@@ -10,7 +10,8 @@ from riskproof.studies.table import formatted
 
 
 def _amount(figure: Figure) -> str:
-    return formatted(figure.value)
+    """A premium for one policy is to the cent, as in its exhibit."""
+    return formatted(figure.value, places=2 if 10 <= abs(figure.value or 0) < 1000 else None)
 
 
 def _of(figures: Sequence[Figure], view: str, metric: str) -> list[Figure]:

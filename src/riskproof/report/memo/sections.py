@@ -18,7 +18,7 @@ from riskproof.report.verdict_table import verdict_table
 from riskproof.studies.analysis import Analysis
 from riskproof.studies.crosscheck import cross_check
 from riskproof.studies.findings import Figures, Findings
-from riskproof.studies.sensitivity import sensitivity_findings
+from riskproof.studies.sensitivity import REPORT_WORK, sensitivity_findings
 from riskproof.studies.table import Table
 
 if TYPE_CHECKING:
@@ -34,6 +34,11 @@ _HOMES = {
     "exhibits": ("",),
 }
 _DECIDING = ("sensitivity:risk_distribution", "sensitivity:erd")
+_ABOUT_ENGINES = (
+    "Each figure is worked out again by every method that can reach it: a closed form, the fast "
+    "Fourier transform (FFT), the separately written aggregate package, and simulation. A gap is "
+    "the difference from the first of them, in units of their errors."
+)
 _NO_MODEL = Omission(
     "This result does not hold its model, so the assumptions, the contract terms and the plots "
     "are missing. Run the model with --report to have them."
@@ -49,7 +54,7 @@ class Memo:
     def __init__(self, result: "Result") -> None:
         self._result, self._analysis = result, result._analysis
         self._model = self._analysis.model if self._analysis else None
-        self._summary, self._pictures = Summary(result.figures), Pictures(self._analysis)
+        self._summary, self._pictures = Summary(result), Pictures(self._analysis)
         self._tests = {verdict.test for verdict in result.verdicts}
 
     @property
@@ -102,13 +107,16 @@ class Memo:
             yield checked
             return
         yield from (verdict.sentence for verdict in checked.verdicts)
+        if any("aggregate" in table.columns for table in checked.exhibits):
+            yield _ABOUT_ENGINES
         yield from checked.exhibits
         yield from self._pictures.sample(checked)
         yield from _remarks(checked)
 
     def _sensitivity(self) -> Iterator[Block]:
         yield from self._pictures.exposure()
-        found = self._study("sensitivity", "The sensitivity study", sensitivity_findings)
+        study = partial(sensitivity_findings, most_work=REPORT_WORK)
+        found = self._study("sensitivity", "The sensitivity study", study)
         if isinstance(found, Omission):
             yield found
             return

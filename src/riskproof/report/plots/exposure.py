@@ -1,7 +1,6 @@
 """The net EAD ratio against exposure, with its threshold."""
 
 import math
-import time
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -21,8 +20,8 @@ from riskproof.terms.views import NET, View
 _POINTS = 14
 # The plot reaches this multiple beyond both the present exposure and the likely crossing.
 _MARGIN = 5
-# After this long no more points are added, the furthest from the present being last.
-_SECONDS = 10.0
+# After this much work no more points are added, the furthest from the present being last.
+_MOST_WORK = 1000.0
 
 
 def exposure_input(analysis: Analysis) -> Input | None:
@@ -79,9 +78,9 @@ def _multiples(model: Model, over_the_line: float) -> list[float]:
 
 
 def _ratios(analysis: Analysis, scaling: Input, multiples: list[float]) -> dict[float, Estimate]:
-    variations, deadline, found = Variations(analysis), time.monotonic() + _SECONDS, {}
+    variations, found = Variations(analysis), {}
     for multiple in multiples:
-        if time.monotonic() > deadline or multiple > scaling.allowed.high:
+        if variations.work > _MOST_WORK or multiple > scaling.allowed.high:
             continue
         try:
             found[multiple] = variations.tests({scaling: multiple}, [Question()], ROUGH)[0].figure

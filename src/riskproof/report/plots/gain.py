@@ -19,8 +19,10 @@ from riskproof.terms.piecewise import Piecewise
 from riskproof.terms.views import CEDED, View
 
 _TEN_TEN_LOSS = 0.1
-# A heavy tail is cut at this multiple of the furthest landmark, which would else be a sliver.
+# A heavy tail is cut at this multiple of the furthest landmark, or of the median loss.
 _WIDEST = 6
+# Below this chance of any loss, its quantiles are lost to rounding.
+_TOO_REMOTE = 1e-12
 
 
 def gain_plot(analysis: Analysis, treaty: Reinsurance) -> Figure:
@@ -34,10 +36,12 @@ def gain_plot(analysis: Analysis, treaty: Reinsurance) -> Figure:
     break_even = _first_negative(likeliest.gain)
     ten_percent = _first_negative(likeliest.gain + likeliest.premium * _TEN_TEN_LOSS)
     landmark = max(x for x in (one_in_ten, break_even, ten_percent, flows.deposit) if x < math.inf)
-    likely = loss_quantile(law, 0.998) if law.chance_of_loss > 0 else 0.0
+    reached = law.chance_of_loss > _TOO_REMOTE
+    typical, likely = (loss_quantile(law, level) if reached else 0.0 for level in (0.5, 0.998))
     most = treaty_annual(treaty).range_up_to()[1]
-    widest = _WIDEST if most == math.inf else _WIDEST**2
-    high = min(max(min(likely, widest * landmark), 1.15 * landmark), most)
+    # A remote layer's deficit lies far beyond its premium, and must still be on the plot.
+    furthest = _WIDEST * max(typical, landmark * (1 if most == math.inf else _WIDEST))
+    high = min(max(min(likely, furthest), 1.15 * landmark), most)
 
     figure = style.new_figure(4.3)
     style.headline(figure, f"The reinsurer's gain: {treaty.name}")

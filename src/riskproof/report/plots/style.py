@@ -131,10 +131,11 @@ def percent_axis(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def log_ticks(axis: Axis) -> None:
+def log_ticks(axis: Axis, most: int = 8) -> None:
     """For a log scale whose limits are set: a short one is marked at 2 and 5 as well."""
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,), numticks=8))
+    short = high < 150 * low
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if short else (1,), numticks=most))
 
 
 def loss_scale(axes: Axes, log: bool) -> None:
@@ -142,7 +143,7 @@ def loss_scale(axes: Axes, log: bool) -> None:
     if log:
         axes.set_xscale("log")
         axes.set_xlabel(f"{axes.get_xlabel()} (log scale)")
-        log_ticks(axes.xaxis)
+        log_ticks(axes.xaxis, 6)
     else:
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
     amount_axis(axes.xaxis)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from riskproof.arrays import Array
+from riskproof.bayes.by_draw import GROUPS
 from riskproof.errors import InputError
 from riskproof.metrics import of_loss
 from riskproof.metrics.metric import CLOSED_FORM, SIMULATION, Estimate, Metric
@@ -30,6 +31,7 @@ TRANSFER_TESTS = ("erd", "ten_ten", "rtd")
 # One point may simulate this many claims, or this multiple of what the model as given would.
 MOST_CLAIMS_AT_A_POINT = 1e8
 _MOST_GROWTH = 10
+_WORK_OF_DRAWS, _ROWS_A_UNIT, _CLAIMS_A_UNIT = 10, 1e5, 3e5
 
 
 class TooMuchWork(InputError):
@@ -97,6 +99,8 @@ class Variations:
         self.base, self.model = analysis, _without_ratemaking(analysis.fixed)
         self._draws = analysis.draws(PREDICTIVE)
         self._simulated_years: set[int] = set()
+        # What the points have cost so far. Unlike a clock, it is the same on every machine.
+        self.work = 0.0
 
     @cached_property
     def inputs(self) -> list[Input]:
@@ -123,7 +127,8 @@ class Variations:
         """Raises `InputError` where the model does not allow these values."""
         model, posterior = with_inputs(self.model, values), None
         if self._draws:
-            kept = {path: _thinned(draws, effort.draws) for path, draws in self._draws.items()}
+            places = _thinned(np.concatenate(self.base.predictive.places), effort.draws)
+            kept = {path: draws[places] for path, draws in self._draws.items()}
             posterior = _HeldPosterior(dict(_drawn(stressed(model.with_values(kept), values))))
         settings = self.base.settings
         accuracy = max(settings.accuracy, effort.accuracy)
@@ -139,6 +144,7 @@ class Variations:
             found += [
                 t for t in self._tests_of(analysis, subject, names, effort) if t.name in names
             ]
+        self.work += _work(analysis)
         if effort == FULL and any(test.figure.engine == SIMULATION for test in found):
             self._simulated_years |= {run.years for run in analysis.simulations.values()}
         return found
@@ -186,12 +192,14 @@ class Variations:
             raise TooMuchWork(f"{claims_a_year:,.0f} claims a year are too many to simulate here")
         return years
 
-    def notes(self, varied: Sequence[Input]) -> Iterator[str]:
-        """What a reader should know of how these inputs were varied."""
+    def notes(
+        self, varied: Sequence[Input], labels: Mapping[Input, str] | None = None
+    ) -> Iterator[str]:
+        """What a reader should know of how these inputs were varied, by label or else by name."""
         for one in varied:
             if one.unmoved:
                 names = listed([f'"{name}"' for name in one.unmoved])
-                yield f"{one.name} does not apply to {names}."
+                yield f"{labels[one] if labels else one.name} does not apply to {names}."
         if tested_treaties(self.model) and not any(one.key == "premium" for one in varied):
             yield "Every other input stays as it is: no treaty is repriced."
         if self._draws:
@@ -204,6 +212,15 @@ class Variations:
             )
 
 
+def _work(analysis: Analysis) -> float:
+    """Roughly in units of one coverage measured once, at fixed parameters."""
+    coverages = analysis.model.coverages
+    rows = sum(len(c.events.table.losses[c.events.column]) for c in coverages if c.events)
+    claims = sum(run.years * run.job.claims_a_year for run in analysis.simulations.values())
+    laws = len(coverages) * (_WORK_OF_DRAWS if analysis.posterior else 1)
+    return laws + rows / _ROWS_A_UNIT + claims / _CLAIMS_A_UNIT
+
+
 def _without_ratemaking(model: Model) -> Model:
     """Each rating has already given its coverage a frequency and a severity."""
     coverages = tuple(c.model_copy(update={"rating": None}) for c in model.coverages)
@@ -211,9 +228,20 @@ def _without_ratemaking(model: Model) -> Model:
     return model.model_copy(update={**sections, "coverages": coverages})
 
 
-def _thinned(draws: Array, most: int | None) -> Array:
-    count = min(most or len(draws), len(draws))
-    return draws[np.linspace(0, len(draws) - 1, count).astype(int)]
+def _thinned(by_size: Array, most: int | None) -> Array:
+    """The places of at most so many draws, given all their places in order of expected loss.
+
+    Each of the groups that give a standard error is sampled evenly from small loss to large.
+    """
+    count = len(by_size)
+    if most is None or most >= count:
+        return np.arange(count)
+    random, each = np.random.default_rng(0), most // GROUPS
+    groups = (by_size[by_size * GROUPS // count == group] for group in range(GROUPS))
+    levels = (np.arange(each) + random.random((GROUPS, each))) / each
+    return np.concatenate(
+        [own[(at * len(own)).astype(int)] for own, at in zip(groups, levels, strict=True)]
+    )
 
 
 def _drawn(model: Model) -> Iterator[tuple[str, Array]]:
