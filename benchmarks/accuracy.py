@@ -22,8 +22,8 @@ from riskproof.studies.settings import Settings
 from riskproof.terms.views import View
 
 YEARS = 50_000
-# The reference aims this many times closer, which takes about four times the cells.
-FINER = 16
+# The reference aims this many times closer: past the default accuracy, on four times the cells.
+ACCURACY, FINER = 1e-5, 16
 # Among tens of thousands of sound comparisons, none should be this many standard errors out.
 STANDARD_ERRORS = 5
 # What one grid from zero can give: it holds no far tail, and smears atoms.
@@ -76,7 +76,7 @@ def _by_aggregate(exact: Analysis, wanted: Wanted) -> Figures:
     return found
 
 
-def comparisons(seed: int, accuracy: float = 1e-6) -> Iterator[Comparison]:
+def comparisons(seed: int, accuracy: float = ACCURACY) -> Iterator[Comparison]:
     model = random_model(seed)
     exact = Analysis(model, Settings(accuracy=accuracy))
     wanted = _with_exact_route(exact)
