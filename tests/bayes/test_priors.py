@@ -56,6 +56,8 @@ def test_a_mixture_can_be_a_prior():
     chances = [0.75, 0.25] @ stats.nbinom([[4], [10]], [[0.8], [2 / 3]]).pmf(np.arange(80))
     found = predictive_ead_ratio(book(rp.Poisson(rate=prior)))
     assert found == pytest.approx(ead_ratio_of(chances), abs=1e-3)
+    with pytest.raises(rp.InputError, match="could miss one of its modes"):
+        rp.fit(book(rp.Poisson(rate=prior), experience=rp.Experience(exposures=[1], counts=[2])))
 
 
 def test_a_sliver_of_impossible_values_is_cut_off_and_reported():

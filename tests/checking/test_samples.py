@@ -150,6 +150,14 @@ def test_a_unit_error_is_named_in_a_lumpy_sample():
     assert rp.check(model, simulate(np.random.default_rng(3), YEARS) / 1000).cause == "scale"
 
 
+def test_a_sample_of_zeros_is_named_as_one():
+    assert rp.check(LIMITED, np.zeros(1000)).cause == "all_zero"
+
+
+def test_a_tiny_sample_cannot_hide_more_than_the_whole_of_a_ratio():
+    assert "100.00 points in the EAD ratio" in rp.check(LIMITED, [20_000.5]).verdicts[0].sentence
+
+
 def test_no_cause_is_named_where_none_fits():
     result = rp.check(LIMITED, np.random.default_rng(1).uniform(5000, 45_000, YEARS))
     assert result.agrees is False and result.cause is None

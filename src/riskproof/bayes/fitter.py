@@ -11,7 +11,8 @@ from riskproof.bayes.evidence import Evidence
 from riskproof.bayes.posterior import CONJUGATE, PRIOR_ALONE, SAMPLED, Parameter
 from riskproof.bayes.priors import Unknown
 from riskproof.bayes.sampling import Sampling
-from riskproof.model.severities import Severity
+from riskproof.errors import InputError
+from riskproof.model.severities import Mixture, Severity
 
 
 class Fitter:
@@ -63,6 +64,12 @@ class Fitter:
         """`density` is a log-likelihood, and optionally the room that it leaves, as in `Target`."""
         if law := closed_form.reweighted(unknowns, density[0]):
             return [self._exactly(unknowns[0], law, CONJUGATE)]
+        for unknown in unknowns:
+            if isinstance(unknown.prior, Mixture):
+                raise InputError(
+                    f"{unknown.path}: experience cannot update a mixture prior, since the sampler "
+                    "could miss one of its modes; use a discrete prior, or one family"
+                )
         return self._sampled(unknowns, *density)
 
     def _sampled(self, unknowns: Sequence[Unknown], *density: Callable) -> list[Parameter]:

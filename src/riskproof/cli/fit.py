@@ -40,6 +40,7 @@ def fit(
 ) -> None:
     """Fit parameters to experience, and check the fit."""
     from riskproof.api import fitting
+    from riskproof.api.running import as_model
     from riskproof.bayes.candidates import chosen_families
 
     if families is not None and not compare:
@@ -50,7 +51,7 @@ def fit(
     sampling = fitting.SamplingOptions(
         draws=draws, chains=chains, tune=tune, target_accept=target_accept, seed=seed
     )
-    loaded = fitting.as_model(model)
+    loaded = as_model(model)
     _announce("Fitting the model")
     found = fitting.load_posterior(posterior) if posterior else fitting.fit(loaded, **sampling)
     # Saved first, so that stopping a long comparison loses nothing.

@@ -1,5 +1,6 @@
 """Candidate severity families side by side: how well each predicts, and the ERD under each."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -81,7 +82,7 @@ def _columns(treaties: Sequence[Reinsurance]) -> dict[str, Style]:
     }  # fmt: skip
     for at, treaty in enumerate(treaties):
         columns[f"ERD of {treaty.name}"] = "percent"
-        columns[f"Error {at + 1}" if at else "Error"] = "error"
+        columns[f"Error {at + 1}" if at else "Error"] = "percent_error"
     return columns
 
 
@@ -116,5 +117,5 @@ def _erds(candidate: Candidate, treaties: Sequence[Reinsurance], seed: int) -> l
 def _why_missing(candidate: Candidate, erds: Sequence[Estimate]) -> list[str]:
     if candidate.posterior.problems:
         return [f"{candidate.family} has not converged, so it is ranked last and has no ERD."]
-    reasons = dict.fromkeys(erd.note for erd in erds if erd != erd)
+    reasons = dict.fromkeys(erd.note for erd in erds if math.isnan(erd))
     return [f"Under {candidate.family} the ERD is {why}." for why in reasons]

@@ -64,7 +64,7 @@ class _Sample:
         ends = np.geomspace(1, max(count / 20, 1), 10).astype(int)
         ranks = np.concatenate([np.linspace(0, count, 21).astype(int), 5 * ends, count - ends])
         cuts = np.append(self.positive[ranks[(ranks > 0) & (ranks < count)]], lumps)
-        least = unit / 2 or 1e-11 * (float(np.median(self.positive)) if count else 1.0)
+        least = unit / 2 or 1e-11 * float(np.median(self.positive))
         sides = cuts * (1 + CLEARANCE) + unit / 2, lumps * (1 - CLEARANCE) - unit / 2
         edges = np.maximum(np.concatenate([[least], *sides]), least)
         self.edges = np.unique(unit * (np.floor(edges / unit) + 0.5) if unit else edges)
@@ -83,6 +83,8 @@ class _Sample:
 def likely_cause(
     analysis: Analysis, view: View, basis: str, losses: LossDistribution, years: Array, unit: float
 ) -> Cause | None:
+    if not years.any():
+        return Cause("all_zero", "Every year is zero; check that this is the right column.")
     sample, law = _Sample(years, unit), losses.curve()
     fits = [*_of_the_years(sample, law, basis), *_of_another_loss(sample, analysis, view, basis)]
     if basis == PROCESS:
@@ -128,7 +130,7 @@ def _off_by(factor: float) -> str:
 def _of_the_years(sample: _Sample, law: Distribution, basis: str) -> Iterator[_Fit]:
     """What can befall the years after they have been simulated."""
     any_loss, beyond = float(law.chance_of_loss), survival_at(law, sample.edges)
-    if not len(sample.positive) or not any_loss:
+    if not any_loss:
         return
     words = "the years with no loss were dropped; add them back as zeros"
     yield _Fit(sample.deviance(beyond / (beyond[0] or 1.0)), "zero_years", words)
@@ -196,7 +198,7 @@ def _law(model: Model, view: View) -> Distribution | None:
 def _of_the_model(sample: _Sample, model: Model, view: View, law: Distribution) -> Iterator[_Fit]:
     for mistake in islice(mistakes(model), MOST_MISTAKES):
         yield _Fit(sample.score(_law(mistake.model, view)), mistake.key, mistake.words)
-    cap = float(np.quantile(sample.positive, 0.9)) if len(sample.positive) else 1.0
+    cap = float(np.quantile(sample.positive, 0.9))
     limited = float(law.areas(np.array([0.0, cap]))[0])
     guess = float(np.clip(np.minimum(sample.years, cap).mean() / (limited or 1.0), 0.05, 20))
 

@@ -132,7 +132,9 @@ class Battery:
         noise = (self._line(metric.name) + _NINE_IN_TEN) * p_values.standard_error(bins, effect)
         # What the far tail adds to the figure, no sample of this size can test.
         untested = abs(float(np.nan_to_num(metric.value(bins.capped))) - exact)
-        return float(noise + p_values.slack(bins, effect) + untested)
+        hidden = float(noise + p_values.slack(bins, effect) + untested)
+        is_fraction = metric.kind == "probability" or metric.name == "ead_ratio"
+        return min(hidden, 1.0) if is_fraction else hidden
 
 
 def check_years(analysis: Analysis, view: View, basis: str, years: Array) -> Findings:
