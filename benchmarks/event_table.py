@@ -108,16 +108,17 @@ def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         model, tenth = (write_model(Path(folder), years) for years in (YEARS, YEARS // 10))
         check_agreement(model)
-        net, plain, whole, with_figures = (
-            best_time(partial(work, model), warm=False)
-            for work in (net_by_riskproof, net_by_pandas, rp.run, figures_by_pandas)
-        )
+        sides = (net_by_riskproof, net_by_pandas, rp.run, figures_by_pandas)
+        works = [*(partial(side, model) for side in sides), partial(rp.run, tenth)]
+        # They take turns, so that a busy spell on the machine does not fall on one side alone.
+        rounds = [[best_time(work, repeats=1, warm=False) for work in works] for _ in range(5)]
+        net, plain, whole, with_figures, small = np.min(rounds, axis=0).tolist()
         yield speed_row(f"{job}, each year's net loss", net, "pandas", plain, times=2)
         job += ", whole run"
         yield speed_row(job, whole, "pandas with the main figures", with_figures, times=2)
         yield speed_row(job, whole, "pandas, net loss alone", plain)
         # Ten times the rows, with room for the noise in two timings.
-        yield scaling_row(job, whole, "1 million", best_time(partial(rp.run, tenth)), most=12)
+        yield scaling_row(job, whole, "1 million", small, most=12)
         _, megabytes = whole_process(["-m", "riskproof", "run", model, "--json"])
         yield memory_row(job, megabytes, 2_000)
 
