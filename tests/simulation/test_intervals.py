@@ -51,10 +51,11 @@ def correlated(correlation):
     return rp.Model(coverages=lines, dependences=[rp.GaussianCopula(correlation=correlation)])
 
 
-def test_intervals_err_on_the_wide_side_under_a_positive_correlation():
+def test_intervals_cover_under_a_positive_correlation():
     variance = 2 * np.exp(0.09) * (np.expm1(0.09) + np.expm1(0.09 * 0.9))
-    samples = [rp.distribution(correlated(0.9), years=YEARS, seed=seed) for seed in range(200)]
-    assert covered(map(rp.sd, samples), np.sqrt(variance)) >= 0.95
+    samples = [rp.distribution(correlated(0.9), years=YEARS, seed=seed) for seed in range(RUNS)]
+    assert 0.917 <= covered(map(rp.sd, samples), np.sqrt(variance)) <= 0.983
+    # Reordering leaves the mean as steady as under independence, so its interval errs wide.
     assert covered(map(rp.mean, samples), 2 * np.exp(0.045)) >= 0.95
 
 

@@ -27,6 +27,8 @@ _SERVED = 0.98
 _FAINT = 1e-12
 # A window for many posterior draws is large, so only the nearest few are kept.
 _WINDOWS_KEPT = 3
+# A nearly normal sum is faint this many standard deviations above its mean.
+_WHOLE_SDS = 9
 
 
 def _row(value: Value) -> Value:
@@ -224,11 +226,19 @@ class Compound(Distribution):
         if plan.width is None:
             reach = self.typical
             if np.ndim(self.mean) and np.all(self.tail_index > 1.5):
-                reach = float(np.clip(np.max(self.mean), reach, 2 * reach))
+                reach = self._reach_for_draws(reach)
             if has_many_claims(self.streams):
                 plan.start = min(window_start(self.streams, 0.0, reach), reach * (1 - 1e-9))
             plan.width = self._aligned((reach - plan.start) / _SERVED * 1.001)
         return plan.width * 4.0**index
+
+    def _reach_for_draws(self, typical: float) -> float:
+        """Every draw's mean, or the whole of a narrow law, which then needs no wider window."""
+        if self.has_closed_moments and has_many_claims(self.streams):
+            whole = float(np.max(self.mean + _WHOLE_SDS * np.sqrt(self.variance)))
+            if whole < 3 * typical:
+                return whole
+        return float(np.clip(np.max(self.mean), typical, 2 * typical))
 
     def _aligned(self, width: float) -> float:
         """The next width at which the grid's points fall on the claims' atoms, or the heaviest."""
