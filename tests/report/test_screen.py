@@ -53,6 +53,15 @@ def test_a_coverages_net_cost_is_shown_once():
     assert repr(rp.run(EXAMPLES / "storm_tower.toml")).count("1,982,979") == 1
 
 
+def test_the_first_verdict_starts_the_screen(cli, tmp_path):
+    (tmp_path / "m.toml").write_text(
+        '[[coverage]]\nname = "a"\nannual_loss = { family = "fixed", value = 1 }\n'
+    )
+    assert cli("run", tmp_path / "m.toml").out.startswith("Risk distribution: ")
+    checked = rp.check_figure(EXAMPLES / "binomial.toml", "mean", 1e6, trials=100)
+    assert "\n\nReported figure: " in repr(checked)
+
+
 def test_a_hundred_coverages_show_the_total_and_the_largest():
     result = rp.run(rp.Model(coverages=[certain(f"line {n}", n) for n in range(1, 101)]))
     text = repr(result)

@@ -1,21 +1,14 @@
 """`riskproof fit`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from riskproof.cli import options
-from riskproof.cli.output import print_result
+from riskproof.cli.output import announce, print_result
 from riskproof.errors import InputError
 from riskproof.report.destination import check_writable
-from riskproof.report.plain import printable
-
-
-def _announce(step: str) -> None:
-    if sys.stderr.isatty():
-        print(printable(step), file=sys.stderr, flush=True)
 
 
 def fit(
@@ -52,10 +45,10 @@ def fit(
         draws=draws, chains=chains, tune=tune, target_accept=target_accept, seed=seed
     )
     loaded = as_model(model)
-    _announce("Fitting the model")
+    announce("Fitting the model")
     found = fitting.load_posterior(posterior) if posterior else fitting.fit(loaded, **sampling)
     # Saved first, so that stopping a long comparison loses nothing.
     if save:
         found.save(save)
-    result = fitting.review_fit(loaded, found, families=names, announce=_announce, **sampling)
+    result = fitting.review_fit(loaded, found, families=names, announce=announce, **sampling)
     print_result(result, as_json)

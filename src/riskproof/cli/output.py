@@ -5,11 +5,18 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from riskproof.report.plain import printable
 from riskproof.report.result import Result
 
 _QUIET_SECONDS = 1.0
 # Where standard error is a log, not a terminal, a line this often stands in for the bar.
 _LOG_SECONDS = 5.0
+
+
+def announce(step: str) -> None:
+    """Tell somebody at a terminal of a step that may take a while."""
+    if sys.stderr.isatty():
+        print(printable(step), file=sys.stderr, flush=True)
 
 
 def print_result(result: Result, as_json: bool) -> None:

@@ -7,9 +7,9 @@ from typer import Option
 
 from riskproof.api import running
 from riskproof.cli import options
-from riskproof.cli.output import print_result, progress_bar
+from riskproof.cli.output import announce, print_result, progress_bar
 from riskproof.errors import InputError
-from riskproof.report.destination import check_writable
+from riskproof.report.destination import check_not_data, check_writable
 from riskproof.report.formats import writer_for
 from riskproof.report.years import YEAR_SUFFIXES, export_years
 
@@ -47,10 +47,10 @@ def run(
         if engine == options.Engine.exact:
             raise InputError("--export: the exact engine simulates no years; leave one of them out")
     loaded = running.as_model(model)
-    inputs = {path.resolve() for path in loaded.origin.files.values()}
     for path in outputs:
-        if path.resolve() in inputs:
-            raise InputError(f"{path}: is data that the model reads; choose another name")
+        check_not_data(path, loaded)
+    if loaded.is_uncertain:
+        announce("Working out parameter risk, which can take a minute or two")
     with progress_bar() as progress:
         result = running.run(
             loaded, engine=engine.value, accuracy=accuracy, years=years, precision=precision,
@@ -60,5 +60,6 @@ def run(
         if export and result._analysis:
             export_years(result._analysis, export)
         for path in report or []:
+            announce(f"Writing {path}")
             result.save(path)
     print_result(result, as_json)

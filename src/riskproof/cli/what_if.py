@@ -12,7 +12,7 @@ from riskproof.cli import options
 from riskproof.cli.number_lists import LIST_HELP, number, numbers
 from riskproof.cli.output import print_result
 from riskproof.errors import InputError
-from riskproof.report.destination import check_writable
+from riskproof.report.destination import check_not_data, check_writable
 from riskproof.report.what_if import WHAT_IF_FORMAT
 from riskproof.studies.table import Cell, Table
 from riskproof.studies.what_if.inputs import stated_inputs
@@ -127,10 +127,8 @@ def sweep(
     """Tabulate and plot the tests over one or two inputs."""
     _check_plot(plot)
     loaded = running.as_model(model)
-    if csv and check_writable(csv, (".csv",)).resolve() in map(
-        Path.resolve, loaded.origin.files.values()
-    ):
-        raise InputError(f"{csv}: is data that the model reads; choose another name")
+    if csv:
+        check_not_data(check_writable(csv, (".csv",)), loaded)
     whole = [one.name for one in stated_inputs(loaded) if one.allowed.whole]
     axes: dict[str, list[float] | None] = {}
     for given in values:

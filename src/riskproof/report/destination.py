@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 
 from riskproof.errors import InputError
+from riskproof.model.model import Model
 
 
 def _scratch(path: Path) -> Path:
@@ -28,6 +29,11 @@ def check_writable(path: str | PathLike[str], suffixes: Collection[str] = ()) ->
     except (OSError, ValueError) as error:
         raise _unwritable(path, error) from None
     return path
+
+
+def check_not_data(path: Path, model: Model) -> None:
+    if path.resolve() in {data.resolve() for data in model.origin.files.values()}:
+        raise InputError(f"{path}: is data that the model reads; choose another name")
 
 
 def _unwritable(path: Path, error: Exception) -> InputError:

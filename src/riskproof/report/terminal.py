@@ -63,8 +63,8 @@ def list_parts(heading: str, items: Iterable[str]) -> Iterator[RenderableType]:
 def findings_parts(title: str, findings: Findings) -> Iterator[RenderableType]:
     if title:
         yield text(title, "bold")
-    for verdict in findings.verdicts:
-        sentence, leads = text(verdict.sentence), verdict.test.startswith("risk_")
+    for at, verdict in enumerate(findings.verdicts):
+        sentence, leads = text(verdict.sentence), at == 0 or verdict.test.startswith("risk_")
         for word, style in _COLOURS.items():
             sentence.highlight_regex(rf"(?<=: ){word}(?=\. )", style)
         yield Padding(sentence, (int(leads), 0, 0, 0 if leads else 2), expand=False)
@@ -83,7 +83,8 @@ def show(parts: Iterable[RenderableType], file: TextIO | None = None) -> None:
     with console.capture() as captured:
         for part in parts:
             console.print(part)
-    console.file.write("".join(line.rstrip(" ") + "\n" for line in captured.get().splitlines()))
+    lines = "".join(line.rstrip(" ") + "\n" for line in captured.get().splitlines())
+    console.file.write(lines.lstrip("\n"))
 
 
 def as_text(parts: Iterable[RenderableType]) -> str:

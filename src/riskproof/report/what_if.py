@@ -143,9 +143,8 @@ class Solution(_Shown):
             "Engine": "text", "Beyond it": "text",
         }  # fmt: skip
         table = Table.of("solution", f"Passing ranges of {one.name}", columns, rows)
-        # The terminal leads with a verdict named for a risk, and indents the next under it.
         verdicts = (
-            Verdict(now.subject, "risk_solution", bool(rows), self.sentence),
+            Verdict(now.subject, "solution", bool(rows), self.sentence),
             Verdict(now.subject, "now", now.passed, self._standing),
         )
         return Findings(verdicts=verdicts, exhibits=(table,) if rows else (), notes=self.notes)
