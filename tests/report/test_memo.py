@@ -157,6 +157,15 @@ def test_ratemaking_with_no_coverage(page_of):
 
 
 @pytest.mark.usefixtures("without_studies")
+def test_selected_margins_stand_beside_the_models(page_of):
+    said = page_of(rp.run(EXAMPLES / "funding_vaccination.toml")).sections["conclusions"]
+    selected, _, modelled = said.partition("Funding, with the model's margins")
+    # 7 claims x 159,733.35 x 2.25, and expenses of 20,000.
+    assert "with selected margins" in selected and "2,535,800 at 95%" in selected
+    assert "at 95%" in modelled
+
+
+@pytest.mark.usefixtures("without_studies")
 def test_bulk_data_is_named_by_its_hash(page_of):
     def reproduction(last):
         loss = rp.Empirical(values=[*range(999), last])

@@ -43,7 +43,13 @@ def headlines(figures: Sequence[Figure]) -> Iterator[str]:
 
 
 def _funding(figures: Sequence[Figure]) -> Iterator[str]:
-    for metric, kind in (("funding", "Funding"), ("discounted_funding", "Discounted funding")):
+    """A selected margin need not give its confidence, so the model's funding follows it."""
+    selected = ", with selected margins" * bool(_of(figures, "funding", "indicated_funding"))
+    for metric, kind in (
+        ("funding", f"Funding{selected}"),
+        ("indicated_funding", "Funding, with the model's margins"),
+        ("discounted_funding", f"Discounted funding{selected}"),
+    ):
         levels: dict[str, list[str]] = {}
         for figure in _of(figures, "funding", metric):
             level = level_name(figure.level) if figure.level else "the expected level"
