@@ -31,7 +31,9 @@ TRANSFER_TESTS = ("erd", "ten_ten", "rtd")
 # One point may simulate this many claims, or this multiple of what the model as given would.
 MOST_CLAIMS_AT_A_POINT = 1e8
 _MOST_GROWTH = 10
-_WORK_OF_DRAWS, _ROWS_A_UNIT, _CLAIMS_A_UNIT = 10, 1e5, 3e5
+# Measured roughly, where a unit of work is one coverage measured once at fixed parameters.
+_WORK_OF_DRAWS, _WORK_OF_A_FURTHER_COVERAGE = 10, 0.25
+_ROWS_A_UNIT, _CLAIMS_A_UNIT = 1e5, 3e5
 
 
 class TooMuchWork(InputError):
@@ -213,11 +215,12 @@ class Variations:
 
 
 def _work(analysis: Analysis) -> float:
-    """Roughly in units of one coverage measured once, at fixed parameters."""
     coverages = analysis.model.coverages
     rows = sum(len(c.events.table.losses[c.events.column]) for c in coverages if c.events)
     claims = sum(run.years * run.job.claims_a_year for run in analysis.simulations.values())
-    laws = len(coverages) * (_WORK_OF_DRAWS if analysis.posterior else 1)
+    laws = (1 + (len(coverages) - 1) * _WORK_OF_A_FURTHER_COVERAGE) * (
+        _WORK_OF_DRAWS if analysis.posterior else 1
+    )
     return laws + rows / _ROWS_A_UNIT + claims / _CLAIMS_A_UNIT
 
 
