@@ -76,6 +76,11 @@ def _by_aggregate(exact: Analysis, wanted: Wanted) -> Figures:
     return found
 
 
+def _says_something(figure: Estimate) -> bool:
+    """Not if it is missing, warns of its own error, or is a grid's ratio of two roundings."""
+    return not figure.note and (figure.engine != "fft" or figure.error <= abs(figure))
+
+
 def comparisons(seed: int, accuracy: float = ACCURACY) -> Iterator[Comparison]:
     model = random_model(seed)
     exact = Analysis(model, Settings(accuracy=accuracy))
@@ -89,8 +94,7 @@ def comparisons(seed: int, accuracy: float = ACCURACY) -> Iterator[Comparison]:
     }
     for engine, figures in others.items():
         for (view, metric), theirs in figures.items():
-            # A note from another engine says that it has no figure, or no error to be trusted.
-            if engine == "finer grid" or not theirs.note:
+            if engine == "finer grid" or _says_something(theirs):
                 name = f"{view} {metric.name} {metric.level or ''}".rstrip()
                 yield Comparison(seed, name, engine, ours[view, metric], theirs)
 

@@ -75,6 +75,14 @@ def _divisor_doubt(divisor: Metric, law: Distribution) -> float:
     return noise / max(float(divisor.value(law)), 1e-300)
 
 
+def _caution(metric: Metric, law: Distribution) -> float:
+    """What the change between grids is multiplied by, where it can shrink by chance."""
+    if metric.kind in _AT_A_POINT:
+        return 2.0
+    # The error of a smeared atom holds still until the step is less than its distance to a corner.
+    return 4.0 if law.roughness > 1e-6 else 1.0
+
+
 def _smearing(metric: Metric, law: Distribution, value: float) -> float:
     """What atoms that were too many to list can do to a figure that is read at one point."""
     if metric.kind not in _AT_A_POINT or law.roughness < 1e-12:
@@ -132,8 +140,7 @@ class ExactLosses(LossDistribution):
     def _refined(self, metric: Metric) -> Estimate:
         value_at = cache(lambda level: float(metric.value(self.law_at(level))))
         # Coarse grids can agree by chance on a figure that is read at a single point.
-        level, caution = (4, 2) if metric.kind in _AT_A_POINT else (2, 1)
-        level, best = min(level, self.finest), None
+        level, best = min(4 if metric.kind in _AT_A_POINT else 2, self.finest), None
         while True:
             last = [value_at(own) for own in (level - 2, level - 1, level)]
             law = self.law_at(level)
@@ -146,7 +153,7 @@ class ExactLosses(LossDistribution):
                 continue
             value, change = map(float, extrapolate(*last))
             smearing = _smearing(metric, law, last[-1])
-            change = caution * change + smearing
+            change = _caution(metric, law) * change + smearing
             rounding = _rounding(metric, law, value)
             tolerance = metric.tolerance(value, self.accuracy)
             if smearing > change / 4:

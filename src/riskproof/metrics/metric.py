@@ -41,7 +41,7 @@ class Metric:
     # An amount smaller than this is measured against it, not against itself.
     scale: float = 0.0
     moments_only: bool = False
-    undefined: str = "undefined, because there is never a loss"
+    undefined: str = "undefined, because this loss is always nil"
     # The contract fixes it, whatever the loss.
     is_constant: bool = False
     # For a quotient, what it divides by.

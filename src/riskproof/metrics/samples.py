@@ -107,14 +107,17 @@ class SampledYears(ListedYears):
         return float(np.sqrt(max(between, (pulls**2).sum()) * count / max(count - 1, 1)))
 
     def _quantile_error(self, level: float) -> float:
-        """From the order statistics two binomial standard deviations to either side."""
-        width = 1.96 * np.sqrt(level * (1 - level) / self._effective_years)
-        low, middle, high = (
-            self.law.quantile(float(np.clip(level + side * width, 0, 1))) for side in (-1, 0, 1)
+        """From the order statistics some binomial standard deviations to either side."""
+        spread = np.sqrt(level * (1 - level) / self._effective_years)
+        least, low, middle, high, most = (
+            self.law.quantile(float(np.clip(level + score * spread, 0, 1)))
+            for score in (-4, -1.96, 0, 1.96, 4)
         )
         # At the edge of an atom the interval is one-sided, and the whole step is in doubt.
         one_sided = (low == middle) != (middle == high)
-        return float(high - low) / (1.96 if one_sided else 2 * 1.96)
+        error = (high - low) / (1.96 if one_sided else 2 * 1.96)
+        # Nor is a step just outside that interval ruled out.
+        return float(max(error, (middle - least) / 5, (most - middle) / 5))
 
     def _years_behind(self, influence: Array) -> float:
         """About how many years the standard error rests on: all of them, over the kurtosis."""
@@ -138,7 +141,8 @@ class SampledYears(ListedYears):
             beyond = (1 - metric.level) * self._effective_years
             backing = beyond if metric.name == "var" else min(backing, beyond)
         if backing < FEW_YEARS - 0.5 and not metric.is_constant:
-            return f"thinly sampled: it rests on {backing:,.0f} years, so its error is rough"
+            few = f"it rests on about {backing:,.0f} years" if backing else "no year moved it"
+            return f"thinly sampled: {few}, so its error is rough"
         return None
 
 
