@@ -5,30 +5,24 @@ only up to d. Each amount is therefore read from a window of its own size, and n
 """
 
 import copy
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property, reduce
 
 import numpy as np
 
 from riskproof.analytic.atomic_part import AtomicPart, atomic_part, chance_of_loss, chance_on_atoms
-from riskproof.analytic.atoms import common_unit
-from riskproof.analytic.lattice import Stream, has_many_claims, sum_survival, window_start
+from riskproof.analytic.lattice import Stream, sum_survival, window_start
+from riskproof.analytic.plan import Layout, Plan, lay_out
 from riskproof.analytic.window import Window
 from riskproof.arrays import SAME_AMOUNT, Array, Value, weighted
 from riskproof.metrics.distribution import Atoms, Distribution
 
 # The rounding error of an expected amount, as a share of a typical loss.
 ROUNDING_SHARE = 2e-12
-# A window serves amounts up to this share of its width; the rest is room to interpolate.
-_SERVED = 0.98
 # Survival below this share of a window's largest is rounding noise.
 _FAINT = 1e-12
 # A window for many posterior draws is large, so only the nearest few are kept.
 _WINDOWS_KEPT = 3
-# A nearly normal sum is faint this many standard deviations above its mean.
-_WHOLE_SDS = 9
 
 
 def _row(value: Value) -> Value:
@@ -45,18 +39,6 @@ def _is_grid(edges: Array) -> bool:
     """Whether these are many edges, about evenly spaced."""
     span = edges[-1] - edges[0] if len(edges) > 64 else 0.0
     return bool(0 < span < np.inf and edges[len(edges) // 2] - edges[0] > 0.4 * span)
-
-
-@dataclass
-class Plan:
-    """What the grids of one sum share, so that they differ only in their step."""
-
-    width: float | None = None
-    start: float = 0.0
-    # The exact atoms, by window, where they do not themselves come from a grid.
-    atoms: dict[int, AtomicPart] = field(default_factory=dict)
-    # The window in which a coarser grid found each quantile, so that finer ones look there first.
-    quantile_windows: dict[float, int] = field(default_factory=dict)
 
 
 class Compound(Distribution):
@@ -86,6 +68,11 @@ class Compound(Distribution):
         other = copy.copy(self)
         other._start_grids(cells)
         return other
+
+    @cached_property
+    def _layout(self) -> Layout:
+        self.plan.layout = self.plan.layout or lay_out(self, self.streams)
+        return self.plan.layout
 
     @cached_property
     def mean(self) -> Value:
@@ -128,7 +115,7 @@ class Compound(Distribution):
 
     def _shift(self, index: int) -> float:
         rough = self._nudge and (self._atomic(index).roughness or self._inherited_roughness)
-        return self._nudge * self._width(index) / self.cells if rough else 0.0
+        return self._nudge * self._layout.width(index) / self.cells if rough else 0.0
 
     @cached_property
     def noise(self) -> float:
@@ -167,17 +154,17 @@ class Compound(Distribution):
 
     def _grid_areas(self, edges: Array) -> Array:
         """Another grid takes in this law from one window, so that its cells join up."""
-        index = self._index(edges[-1])
+        index = self._layout.index(edges[-1])
         while self._is_faint(index):
             index -= 1
-        return self._window(index).areas(np.minimum(edges, self._reach(index)))
+        return self._window(index).areas(np.minimum(edges, self._layout.reach(index)))
 
     def atoms(self, top: float) -> Atoms:
         none = Atoms(np.zeros(1), 1 - np.asarray(self.chance_of_loss)[..., None])
         top = min(top, self.top)
         if top <= 0:
             return none
-        law = self._atomic(self._index(top)).law
+        law = self._atomic(self._layout.index(top)).law
         if law is None:
             return none
         listed = law.atoms(top)
@@ -187,7 +174,7 @@ class Compound(Distribution):
         spread = np.sqrt(np.mean(self.variance))
         middle = np.mean(self.mean) + spread * np.arange(-8, 9.0) if spread < np.inf else []
         own = [size.corners(top) for _, size in self.streams[:8]]
-        faint = top > 0 and self._is_faint(self._index(min(top, self.top)))
+        faint = top > 0 and self._is_faint(self._layout.index(min(top, self.top)))
         return np.concatenate([[] if faint else super().corners(top), middle, *own])
 
     def quantile(self, level: float) -> Value:
@@ -204,72 +191,29 @@ class Compound(Distribution):
             return 0.0
 
         def holds(index: int) -> bool:
-            beyond = self._window(index).survival(np.array([self._reach(index)]), False)[0]
-            return bool(beyond <= chance * (1 + SAME_AMOUNT)) or self._reach(index) > min(
-                self.top, 1e290
-            )
+            reach = self._layout.reach(index)
+            beyond = self._window(index).survival(np.array([reach]), False)[0]
+            return bool(beyond <= chance * (1 + SAME_AMOUNT)) or reach > min(self.top, 1e290)
 
         index = self.plan.quantile_windows.get(chance, 0)
         while not holds(index):
             index += 1
         while True:
             amount = min(self._window(index).first_below(chance), self.top)
-            if index <= -30 or self._index(amount) >= index or not holds(index - 1):
+            if index <= -30 or self._layout.index(amount) >= index or not holds(index - 1):
                 self.plan.quantile_windows[chance] = index
                 return amount
             index -= 1
 
-    # Window `index` is 4^index times as wide as window 0, which just holds a typical loss.
-
-    def _width(self, index: int) -> float:
-        plan = self.plan
-        if plan.width is None:
-            reach = self.typical
-            if np.ndim(self.mean) and np.all(self.tail_index > 1.5):
-                reach = self._reach_for_draws(reach)
-            if has_many_claims(self.streams):
-                plan.start = min(window_start(self.streams, 0.0, reach), reach * (1 - 1e-9))
-            plan.width = self._aligned((reach - plan.start) / _SERVED * 1.001)
-        return plan.width * 4.0**index
-
-    def _reach_for_draws(self, typical: float) -> float:
-        """Every draw's mean, or the whole of a narrow law, which then needs no wider window."""
-        if self.has_closed_moments and has_many_claims(self.streams):
-            whole = float(np.max(self.mean + _WHOLE_SDS * np.sqrt(self.variance)))
-            if whole < 3 * typical:
-                return whole
-        return float(np.clip(np.max(self.mean), typical, 2 * typical))
-
-    def _aligned(self, width: float) -> float:
-        """The next width at which the grid's points fall on the claims' atoms, or the heaviest."""
-        found = [size.atoms(min(size.top, 1e3 * width)) for _, size in self.streams[:64]]
-        if not any(atoms.values.any() for atoms in found):
-            return width
-        atoms = Atoms.joined(found)
-        atoms = atoms.where(atoms.values > 0).heaviest(16)
-        unit = common_unit(atoms.values, width / 4096) or atoms.heaviest(1).values[0]
-        return float(unit * 2.0 ** math.ceil(math.log2(width / unit)))
-
-    def _reach(self, index: int) -> float:
-        return _SERVED * self._width(index) + self.plan.start
-
-    def _indices(self, x: Value) -> Value:
-        width, start = self._width(0), self.plan.start
-        least = 1.0 if start else 1e-30
-        return np.ceil(np.log2(np.maximum((x - start) / (_SERVED * width), least)) / 2)
-
-    def _index(self, x: float) -> int:
-        return int(self._indices(x))
-
     def _by_window(self, read: Callable[[int, Array], Array], x: Array, wanted: Array) -> Array:
         """Read each wanted amount from its own window."""
         if len(x) == 1 and wanted[0]:
-            return read(self._index(x[0]), x)
+            return read(self._layout.index(x[0]), x)
         values = np.zeros((*np.shape(self.mean), len(x)))
         places = np.flatnonzero(wanted)
         if not len(places):
             return values
-        indices = self._indices(x[places])
+        indices = self._layout.indices(x[places])
         widest = int(indices.max())
         # Below window 0 only a lone amount is worth a grid of its own.
         narrowest = max(int(indices.min()), min(widest, 0) - 1)
@@ -287,11 +231,11 @@ class Compound(Distribution):
         return self._windows[index]
 
     def _build(self, index: int) -> Window:
-        reach, cells, first = self._reach(index), self.cells, 0
-        step = self._width(index) / cells
-        while self.plan.start:
+        reach, cells, first = self._layout.reach(index), self.cells, 0
+        step = self._layout.width(index) / cells
+        while self._layout.start:
             # Spreading claims over a grid widens the sum, so its window starts sooner.
-            first = int(min(window_start(self.streams, step, reach), self.plan.start) / step)
+            first = int(min(window_start(self.streams, step, reach), self._layout.start) / step)
             if (first + cells - 3) * step >= reach:
                 break
             if cells < 2 * self.cells:
@@ -312,13 +256,15 @@ class Compound(Distribution):
 
     def _atomic(self, index: int) -> AtomicPart:
         if index not in self._atoms:
-            self._atoms[index] = atomic_part(self.streams, self._width(index) + self.plan.start)
+            self._atoms[index] = atomic_part(
+                self.streams, self._layout.width(index) + self._layout.start
+            )
         return self._atoms[index]
 
     def _is_faint(self, index: int) -> bool:
         """Whether the survival has sunk into rounding noise before this window begins."""
         while self._faint_from is None and self._not_faint < index:
-            window, reach = self._window(self._not_faint), self._reach(self._not_faint)
+            window, reach = self._window(self._not_faint), self._layout.reach(self._not_faint)
             if np.all(window.survival(np.array([reach]), False) <= _FAINT * window.cells[..., :1]):
                 self._faint_from = self._not_faint + 1
             else:

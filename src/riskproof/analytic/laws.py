@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from riskproof.analytic.atoms import TooManyAtoms, listed_sum
-from riskproof.analytic.compound import Compound, Plan
+from riskproof.analytic.compound import Compound
 from riskproof.analytic.counts import ONE, Count
 from riskproof.analytic.lattice import Stream
+from riskproof.analytic.plan import Plan
 from riskproof.analytic.quantity import Applied, NeedsJointLaw, Quantity, Source
 from riskproof.arrays import Value, ratio_or_zero
 from riskproof.metrics.discrete import DiscreteLaw

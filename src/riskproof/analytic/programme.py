@@ -87,7 +87,7 @@ def _ground_up(coverage: Coverage, member: Hashable) -> dict[Source, object]:
         source = Source(key, Count(rate), row_chances=table.rate[certain] / rate)
         sums[source] = Rows(losses[certain], int(certain.sum()))
     if table.sd is not None and (rate := float(table.rate[table.sd > 0].sum())):
-        sums[Source((key, "beta"), Count(rate), beta_events(table))] = IDENTITY
+        sums[Source((key, "uncertain events"), Count(rate), beta_events(table))] = IDENTITY
     return sums
 
 

@@ -14,25 +14,23 @@ from typing import NamedTuple
 import numpy as np
 
 from riskproof import limits
-from riskproof.analytic.compound import ROUNDING_SHARE
+from riskproof.analytic import hidden_errors
 from riskproof.analytic.laws import COARSEST_CELLS
 from riskproof.arrays import Value
 from riskproof.metrics.distribution import Distribution
 from riskproof.metrics.losses import LossDistribution
 from riskproof.metrics.metric import CLOSED_FORM, FFT, Estimate, Metric
-from riskproof.metrics.of_loss import exceedance
 from riskproof.terms.piecewise import Piecewise
 
 DEFAULT_ACCURACY = 1e-6
 FINEST_LEVEL = int(math.log2(limits.GRID_CELLS / COARSEST_CELLS))
 SHORT = "short of the accuracy asked"
 _PLOTTING_LEVELS, _PLOTTING_ACCURACY = (4, 9), 1e-4
+# Past this level, a finer grid can add more rounding than it removes error.
 _LONG_LEVEL = 8
-_AT_A_POINT = ("probability", "quantile")
-# How far a grid can move an atom that is the sum of a few claims.
-_SMEAR_CELLS = 4
 # Smearing falls only in step with the grid, so each further digit costs ten times the work.
 _SMEARED_SLACK = 5
+# A quotient is null once this share of its divisor may be rounding.
 _MOST_DOUBT = 0.05
 
 
@@ -51,53 +49,6 @@ def extrapolate(coarse: Value, middle: Value, fine: Value) -> Extrapolated:
         second * np.maximum(2 * pace / (1 - pace), 1), first / np.where(regular, 4, 1.5)
     )
     return Extrapolated(fine + (fine - middle) / 3 * regular, error)
-
-
-def _rounding(metric: Metric, law: Distribution, value: float) -> float:
-    """The error that every grid shares, and so no comparison of grids can show."""
-    if metric.kind == "probability":
-        return 1e-10 * min(float(np.max(law.chance_of_loss)) + 0.01, 1.0)
-    share = {"tail": 5e-6, "spread": 1e-7, "quantile": 1e-8}.get(metric.kind, 1e-10)
-    own = share * metric.size(value)
-    if metric.divisor is not None:
-        return own + metric.size(value) * _divisor_doubt(metric.divisor, law)
-    if metric.name == "sd":
-        # The variance's noise is an amount's, times the size of the grid that it comes from.
-        return own + math.sqrt(value**2 + law.noise**2 / ROUNDING_SHARE) - value
-    if metric.kind in ("ratio", "quantile"):
-        return own
-    return own + law.noise / (1 - (metric.level or 0.0))
-
-
-def _divisor_doubt(divisor: Metric, law: Distribution) -> float:
-    """How much of a divisor may be rounding noise."""
-    noise = ROUNDING_SHARE / 10 if divisor.kind == "probability" else law.noise
-    return noise / max(float(divisor.value(law)), 1e-300)
-
-
-def _caution(metric: Metric, law: Distribution) -> float:
-    """What the change between grids is multiplied by, where it can shrink by chance."""
-    if metric.kind in _AT_A_POINT:
-        return 2.0
-    # The error of a smeared atom holds still until the step is less than its distance to a corner.
-    return 4.0 if law.roughness > 1e-6 else 1.0
-
-
-def _smearing(metric: Metric, law: Distribution, value: float) -> float:
-    """What atoms that were too many to list can do to a figure that is read at one point."""
-    if metric.kind not in _AT_A_POINT or law.roughness < 1e-12:
-        return 0.0
-    chance = exceedance("", value) if metric.kind == "quantile" else metric
-    near, far = (
-        float(chance.value(law.nudged(cells)) - chance.value(law.nudged(-cells)))
-        for cells in (_SMEAR_CELLS, 2 * _SMEAR_CELLS)
-    )
-    # A smooth law puts twice the chance in twice the width, and an atom does not.
-    doubt = min(max(abs(2 * near - far), abs(near) / 50), 2 * law.roughness)
-    if chance is metric:
-        return doubt
-    moved = abs(float(metric.value(law.nudged(_SMEAR_CELLS))) - value)
-    return moved * min(4 * doubt / max(abs(near), 1e-300), 1.0)
 
 
 @dataclass(eq=False, repr=False)
@@ -140,11 +91,11 @@ class ExactLosses(LossDistribution):
     def _refined(self, metric: Metric) -> Estimate:
         value_at = cache(lambda level: float(metric.value(self.law_at(level))))
         # Coarse grids can agree by chance on a figure that is read at a single point.
-        level, best = min(4 if metric.kind in _AT_A_POINT else 2, self.finest), None
+        level, best = min(4 if metric.kind in hidden_errors.AT_A_POINT else 2, self.finest), None
         while True:
             last = [value_at(own) for own in (level - 2, level - 1, level)]
             law = self.law_at(level)
-            if metric.divisor and _divisor_doubt(metric.divisor, law) > _MOST_DOUBT:
+            if metric.divisor and hidden_errors.divisor_doubt(metric.divisor, law) > _MOST_DOUBT:
                 return Estimate.missing(FFT, f"{metric.undefined}, or too rarely to measure")
             if not all(map(math.isfinite, last)):
                 if level >= min(6, self.finest):
@@ -152,15 +103,14 @@ class ExactLosses(LossDistribution):
                 level += 1
                 continue
             value, change = map(float, extrapolate(*last))
-            smearing = _smearing(metric, law, last[-1])
-            change = _caution(metric, law) * change + smearing
-            rounding = _rounding(metric, law, value)
+            smearing = hidden_errors.smearing(metric, law, last[-1])
+            change = hidden_errors.caution(metric, law) * change + smearing
+            rounding = hidden_errors.rounding(metric, law, value)
             tolerance = metric.tolerance(value, self.accuracy)
             if smearing > change / 4:
                 tolerance *= _SMEARED_SLACK
             aim = max(tolerance - rounding, rounding, tolerance / 10)
             found = Estimate(value, change + rounding, FFT)
-            # Past some fineness, rounding grows faster than the grid's own error falls.
             stalled = best is not None and level > _LONG_LEVEL and found.error > best.error
             best = best if stalled and best is not None else found
             if change <= aim or stalled or level >= self.finest:
