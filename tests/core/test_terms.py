@@ -95,7 +95,18 @@ def test_random_treaties_match_year_by_year_arithmetic(seed):
         "expected_gain": (chances * gain).sum(),
         "erd": (chances * deficit).sum() / (chances * premium).sum(),
         "erd_per_scenario": (chances * deficit / premium).sum(),
+        "loss_probability": (chances * (deficit > 1e-9 * premium)).sum(),
         "ten_ten_probability": (chances * (deficit >= (0.1 - 1e-12) * premium)).sum(),
     }
     found = {metric: result.figure(metric, "treaty") for metric in wanted}
     assert found == pytest.approx(wanted, rel=1e-9, abs=1e-9)
+
+
+def test_a_steep_slide_that_turns_a_loss_back_into_a_gain():
+    treaty = rp.QuotaShare(
+        name="qs", premium=6000, interest=0.06, sliding_scale=[[0.4, 0.6], [0.6, 0.25], [0.75, 0.2]],
+        premium_payments=rp.Payments(times=[0, 0.5], shares=[0.5, 0.5]),
+    )  # fmt: skip
+    # The reinsurer loses on 2,400, gains from 2,515 to 4,714, and loses beyond.
+    ceded = [0, 2400, 3000, 3600, 4000, 4600, 9000, 20_000]
+    assert rp.transfer_metrics(ceded, treaty)["loss_probability"] == pytest.approx(3 / 8)

@@ -73,7 +73,7 @@ class SampledYears(ListedYears):
             return Estimate.missing(SIMULATION, f"{metric.undefined} in these years")
         influence = metric.influence(self.law)
         error = self._standard_error(influence)
-        backing = self._years_behind(influence)
+        backing = self._years_behind(influence) if error > 1e-14 * abs(value) else 0.0
         if metric.name == "var" and metric.level is not None:
             error = self._quantile_error(metric.level)
         elif metric.kind == "probability":

@@ -4,11 +4,12 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from riskproof.arrays import SAME_AMOUNT, Array
+from riskproof.arrays import SAME_AMOUNT, Array, weighted
 
 _ROUNDING = 1e-13
 
@@ -75,6 +76,15 @@ class Piecewise:
         return cls.of([(0.0, 0.0, 0.0), (threshold, 1.0, 0.0)])
 
     def __call__(self, x: Array) -> Array:
+        return self._by_layers(x) if self.is_rising else self._by_pieces(x)
+
+    def _by_pieces(self, x: Array) -> Array:
+        """Slower than adding layers, whose rises and falls would not cancel to exactly zero."""
+        starts, ends, values, slopes = np.array(self.pieces).T
+        at = np.minimum((ends * (1 + SAME_AMOUNT)).searchsorted(x), len(ends) - 1)
+        return values[at] + weighted(slopes[at], np.minimum(x, ends[at]) - starts[at])
+
+    def _by_layers(self, x: Array) -> Array:
         total = None
         for start, end, _, slope in self.pieces:
             if not slope:
@@ -123,7 +133,7 @@ class Piecewise:
     def is_constant(self) -> bool:
         return len(self.pieces) == 1 and not self.final_slope
 
-    @property
+    @cached_property
     def is_rising(self) -> bool:
         """Whether it never falls."""
         return all(p.slope >= 0 for p in self.pieces) and all(up > 0 for _, up in self.jumps())

@@ -67,7 +67,7 @@ class GridLosses(LossDistribution):
         if metric.name == "tvar" and metric.level is not None:
             # The cell that holds the quantile is split as if all of it lay at one point.
             cell = law.quantile(metric.level) + np.array([-step, step]) / 2
-            smear += step / 8 * float(-np.diff(law.survival(np.maximum(cell, 0)))[0])
+            smear += step / 8 * float(-np.diff(law.survival(np.maximum(cell, 0), True))[0])
         noise = (1e-6 * step + smear) / (1 - (metric.level or 0.0))
         if metric.divisor is not None:
             noise *= 2 / float(metric.divisor.value(law))
