@@ -104,7 +104,8 @@ def test_random_treaties_match_year_by_year_arithmetic(seed):
 
 def test_a_steep_slide_that_turns_a_loss_back_into_a_gain():
     treaty = rp.QuotaShare(
-        name="qs", premium=6000, interest=0.06, sliding_scale=[[0.4, 0.6], [0.6, 0.25], [0.75, 0.2]],
+        name="qs", premium=6000, interest=0.06,
+        sliding_scale=[[0.4, 0.6], [0.6, 0.25], [0.75, 0.2]],
         premium_payments=rp.Payments(times=[0, 0.5], shares=[0.5, 0.5]),
     )  # fmt: skip
     # The reinsurer loses on 2,400, gains from 2,515 to 4,714, and loses beyond.

@@ -19,18 +19,22 @@ from riskproof.model.severities.weak import (
 
 
 def _standard_normals(random: np.random.Generator, size: int) -> Array:
-    """By Box and Muller's method, which vectorises and is twice as fast as NumPy's ziggurat.
+    """By Box and Muller's method, which vectorises and is far faster than NumPy's ziggurat.
 
-    The radius, which makes the tail, has 53 bits. The angle needs only single precision.
+    Single precision doubles the speed again. It keeps seven digits of each draw and all of the
+    tail, since the uniform behind the radius is drawn in double precision and then rounded.
     """
     pairs = (size + 1) // 2
-    radius = random.random(pairs)
-    np.log(np.subtract(1, radius, out=radius), out=radius)
+    uniform = random.random(pairs)
+    radius = np.subtract(1, uniform, out=uniform).astype(np.float32)
+    np.log(radius, out=radius)
     radius *= -2
     angle = random.bit_generator.random_raw((pairs + 1) // 2).view(np.int32)[:pairs]
-    angle = np.multiply(angle, np.pi / 2**31, dtype=np.float32)
-    normals = np.empty((2, pairs))
-    normals[0], normals[1] = np.cos(angle), np.sin(angle)
+    angle = angle.astype(np.float32)
+    angle *= np.pi / 2**31
+    normals = np.empty((2, pairs), np.float32)
+    np.cos(angle, out=normals[0])
+    np.sin(angle, out=normals[1])
     normals *= np.sqrt(radius, out=radius)
     return normals.ravel()[:size]
 
@@ -95,7 +99,7 @@ class Lognormal(Continuous):
     def draw(self, random: np.random.Generator, size: int) -> Array:
         mu, sigma = self.natural()
         # In place, since NumPy's own lognormal takes each exponential singly.
-        claims = _standard_normals(random, size)
+        claims = _standard_normals(random, size).astype(float)
         claims *= sigma
         claims += mu
         return np.exp(claims, out=claims)
