@@ -29,8 +29,8 @@ def _standard_normals(random: np.random.Generator, size: int) -> Array:
     radius = np.subtract(1, uniform, out=uniform).astype(np.float32)
     np.log(radius, out=radius)
     radius *= -2
-    angle = random.bit_generator.random_raw((pairs + 1) // 2).view(np.int32)[:pairs]
-    angle = angle.astype(np.float32)
+    bits = random.bit_generator.random_raw((pairs + 1) // 2)
+    angle = bits.view(np.int32)[:pairs].astype(np.float32)
     angle *= np.pi / 2**31
     normals = np.empty((2, pairs), np.float32)
     np.cos(angle, out=normals[0])
