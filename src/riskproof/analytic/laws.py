@@ -26,11 +26,13 @@ class Laws:
     def __init__(self) -> None:
         # Each quantity as a multiple of a sum, so that a quota share's sides share their grids.
         self._multiples: dict[Quantity, tuple[_Sum, float]] = {}
-        self._sums: dict[frozenset[Source], list[_Sum]] = {}
+        self._sums: dict[frozenset[int], list[_Sum]] = {}
         self._in_use: dict[_Sum, None] = {}
 
     def _as_multiple(self, quantity: Quantity) -> tuple["_Sum", float]:
-        quantity, alike = quantity.folded(), self._sums.setdefault(quantity.sources, [])
+        quantity = quantity.folded()
+        # By identity, since sources that are equal by their key can differ in count or copies.
+        alike = self._sums.setdefault(frozenset(map(id, quantity.sources)), [])
         if all(source.size for source in quantity.sources):
             for known in alike:
                 if factor := quantity.multiple_of(known.quantity):
