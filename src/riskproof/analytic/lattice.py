@@ -130,16 +130,19 @@ def _small_claims(stream: Stream, step: float, cut: int, cells: int) -> Array | 
     return np.append(np.ones(first), fine.reshape(-1, finer).mean(-1))[:cells]
 
 
+def _layers(size: Distribution, largest: float) -> Array:
+    if isinstance(size, _Below) and largest <= size.top:
+        # It is made afresh for each grid, so the layers kept are those of its whole claim.
+        return _layers(size.size, largest) - size.beyond * np.diff(largest * _LIMITS)
+    known = _LAYERS.setdefault(size, {})
+    if largest not in known:
+        known[largest] = size.areas(largest * _LIMITS)
+    return known[largest]
+
+
 def _limited_moments(size: Distribution, largest: float) -> tuple[Array, Array, Array]:
     """Some limits, a claim's mean under each, and a bound on its second moment."""
-    limits = largest * _LIMITS
-    whole = size.size if isinstance(size, _Below) and largest <= size.top else size
-    known = _LAYERS.setdefault(whole, {})
-    if largest not in known:
-        known[largest] = whole.areas(limits)
-    layers = known[largest]
-    if isinstance(size, _Below) and whole is not size:
-        layers = layers - size.beyond * np.diff(limits)
+    limits, layers = largest * _LIMITS, _layers(size, largest)
     return limits[1:], layers.cumsum(-1), (layers * (limits[1:] + limits[:-1])).cumsum(-1)
 
 

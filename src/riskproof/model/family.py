@@ -126,7 +126,6 @@ class NumberOrPrior:
         return {"anyOf": [self.allowed.json_schema(), {"type": "object", "title": "prior"}]}
 
 
-RealParameter = Annotated[float | Family, NumberOrPrior(Range())]
 AmountParameter = Annotated[float | Family, NumberOrPrior(Range(0))]
 PositiveParameter = Annotated[float | Family, NumberOrPrior(Range(0, above_low=True))]
 RateParameter = Annotated[float | Family, NumberOrPrior(Range(0, fraction=True))]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
+from riskproof.analytic.refine import SHORT
 from riskproof.metrics.metric import ENGINES
 from riskproof.model.consistency import TOTAL
 from riskproof.report.labels import (
@@ -180,7 +181,7 @@ class Summary:
         carriers: dict[str, list[Figure]] = {}
         for figure in (*of_losses, *self._others):
             # A warning already names the figures that fell short of their accuracy.
-            if figure.note and not figure.note.startswith("short of the accuracy"):
+            if figure.note and not figure.note.startswith(SHORT):
                 thin = figure.note.startswith("thinly sampled")
                 note = "thinly sampled, so the error is rough" if thin else figure.note
                 carriers.setdefault(note, []).append(figure)
